@@ -1,0 +1,28 @@
+"""Experiment-tracked training for EEG classifiers.
+
+The names in ``__all__`` and the command line are the public interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eegops.common.environment import keep_private
+from eegops.common.errors import EegopsError
+
+if TYPE_CHECKING:
+    from eegops.project import add_epochs
+    from eegops.protocols.audit import audit_split
+    from eegops.registry.loading import load_model
+
+__version__ = "0.1.0"
+__all__ = ["EegopsError", "add_epochs", "audit_split", "load_model"]
+
+_HOMES = {"add_epochs": "project", "audit_split": "protocols.audit", "load_model": "registry.loading"}
+
+keep_private()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'eegops' has no attribute {name!r}")
+    return getattr(import_module(f"eegops.{_HOMES[name]}"), name)

@@ -1,0 +1,6 @@
+"""``python -m eegops``."""
+
+from eegops.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""The error that users see, and helpers that word it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class EegopsError(Exception):
+    """Bad input or a failed service. The message names the thing, the cause and the fix."""
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """Say which valid name is nearest, or list them where none is near."""
+    by_lower = {option.lower(): option for option in valid}
+    near = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.5)
+    if near:
+        return f"Did you mean '{by_lower[near[0]]}'?"
+    return f"Choose from: {some(sorted(by_lower.values()), 20) or '(none)'}."
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """Join the first few names and count the rest."""
+    listed = [str(name) for name in names]
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more
+
+
+def first_line(error: BaseException) -> str:
+    """A library's error, short enough to quote."""
+    lines = str(error).strip().splitlines()
+    return lines[0][:200].rstrip(".") if lines else type(error).__name__

@@ -1,0 +1,81 @@
+"""Atomic writes and content hashes."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from eegops.common.errors import EegopsError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` only if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name}")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write JSON atomically."""
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path, newest: int | None = None) -> Any:
+    """Read JSON that eegops wrote. With ``newest``, refuse a later format version."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        raise EegopsError(f"{path} is missing. Run `dvc repro`, or `dvc pull`, to make it.") from None
+    except ValueError:
+        raise EegopsError(f"{path} is damaged. Restore it with `dvc checkout`, or delete it.") from None
+    if newest is not None and content["version"] > newest:
+        raise EegopsError(
+            f"{path} has format version {content['version']}; this eegops reads up to {newest}. Upgrade eegops."
+        )
+    return content
+
+
+def digest(*parts: Any) -> str:
+    """A stable hash of JSON-like values."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def file_hash(path: Path, algorithm: str = "md5") -> str:
+    """The hash of a file's bytes. MD5 is what DVC names its objects by."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, lambda: hashlib.new(algorithm, usedforsecurity=False)).hexdigest()
+
+
+def list_files(folder: Path) -> list[str]:
+    """Every file under a folder, as sorted relative POSIX paths."""
+    return sorted(
+        Path(parent, name).relative_to(folder).as_posix()
+        for parent, _, names in os.walk(folder, followlinks=True)
+        for name in names
+    )
+
+
+def hash_files(folder: Path) -> dict[str, str]:
+    """The MD5 of every file under a folder."""
+    return {name: file_hash(folder / name) for name in list_files(folder)}
+
+
+def folder_hash(files: dict[str, str]) -> str:
+    """The hash that DVC gives a folder with these files."""
+    listing = json.dumps([{"md5": files[name], "relpath": name} for name in sorted(files)], sort_keys=True)
+    return hashlib.md5(listing.encode(), usedforsecurity=False).hexdigest() + ".dir"

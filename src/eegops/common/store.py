@@ -1,0 +1,162 @@
+"""What travels between stages: an array on disk, a table with a row an example, and a header."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from eegops.common.files import read_json, write_json
+
+FORMAT_VERSION = 1
+_TEXTS = ("subject", "session", "recording", "trial", "label")
+_SCHEMA = pa.schema(
+    [(name, pa.string()) for name in _TEXTS]
+    + [("onset", pa.float64()), ("duration", pa.float64()), ("content", pa.int64())]
+    + [("sources", pa.string()), ("offset", pa.int64())]
+)
+SOURCE_SEPARATOR = "\n"
+
+
+@dataclass(frozen=True)
+class Signals:
+    """What the epochs of a dataset are.
+
+    ``bands`` is set where the input is a table: an epoch is then (channels, bands), not samples.
+    ``planes`` counts the stacked copies of the channels that a filter bank makes.
+    """
+
+    channels: tuple[str, ...]
+    sfreq: float
+    n_times: int
+    bands: tuple[str, ...] = ()
+    planes: int = 1
+
+    @classmethod
+    def load(cls, stored: dict[str, Any]) -> "Signals":
+        """Rebuild from JSON."""
+        fields: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}
+        return cls(**fields)
+
+
+def render(values: np.ndarray, basis: np.ndarray | None) -> np.ndarray:
+    """Turn (n, bands, channels) into images with a (channels, height, width) basis, if there is one."""
+    if basis is None:
+        return values
+    flat = values.reshape(-1, len(basis)) @ basis.reshape(len(basis), -1)
+    return flat.reshape(*values.shape[:-1], *basis.shape[1:])
+
+
+class StoreWriter:
+    """Appends to a store, holding no more than one block in memory."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.length = 0
+        self.n_rows = 0
+        self._shape: tuple[int, ...] = ()
+        self._array = (folder / "array.npy").open("wb")
+        self._table = pq.ParquetWriter(folder / "rows.parquet", _SCHEMA)
+        self._waiting: list[pd.DataFrame] = []
+
+    def _write_header(self) -> None:
+        # NumPy pads the header so that the first axis can grow without moving the data.
+        header = {"descr": "<f4", "fortran_order": False, "shape": (self.length, *self._shape)}
+        np.lib.format.write_array_header_1_0(self._array, header)
+
+    def _flush(self) -> None:
+        if self._waiting:
+            self._table.write_table(pa.Table.from_pandas(pd.concat(self._waiting), _SCHEMA, preserve_index=False))
+        self._waiting = []
+
+    def append(self, values: np.ndarray, rows: pd.DataFrame) -> None:
+        """Add values and their rows. Without an `offset` column, row i is ``values[i]``."""
+        if not self._shape:
+            self._shape = values.shape[1:]
+            self._write_header()
+        offsets = rows["offset"].to_numpy() if "offset" in rows else np.arange(len(rows))
+        self._array.write(np.ascontiguousarray(values, "<f4").data)
+        self._waiting.append(rows.assign(offset=offsets + self.length))
+        self.length += len(values)
+        self.n_rows += len(rows)
+        if len(self._waiting) >= 256 or sum(map(len, self._waiting)) > 20_000:
+            self._flush()
+
+    def close(self, signals: Signals, basis: np.ndarray | None = None, **header: Any) -> None:
+        """Finish the array and write the header."""
+        self._flush()
+        self._table.close()
+        self._array.seek(0)
+        self._write_header()
+        self._array.close()
+        if basis is not None:
+            np.save(self.folder / "basis.npy", basis)
+        write_json(self.folder / "header.json", {"version": FORMAT_VERSION, "signals": asdict(signals), **header})
+
+
+class Store:
+    """A store, memory-mapped. ``store[indices]`` gives float32 examples in any of the three layouts.
+
+    - Examples: the array holds one example a row.
+    - Continuous (header `continuous`): the array is (samples, channels), and overlapping windows share it.
+    - Rendered (basis.npy): the array holds band powers, and each batch is turned into images.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.header = read_json(folder / "header.json", FORMAT_VERSION)
+        self.signals = Signals.load(self.header["signals"])
+        self.classes: list[str] = self.header["classes"]
+        self._array = np.asarray(np.load(folder / "array.npy", mmap_mode="r", allow_pickle=False))
+        basis = folder / "basis.npy"
+        self._basis = np.load(basis, allow_pickle=False) if basis.exists() else None
+
+    def __reduce__(self) -> tuple[type["Store"], tuple[Path]]:
+        # Another process maps the file anew; the array is never copied to it.
+        return Store, (self.folder,)
+
+    def columns(self, names: Sequence[str]) -> pd.DataFrame:
+        """Some columns of the table, texts as categories."""
+        texts = [name for name in (*_TEXTS, "sources") if name in names]
+        table = pq.read_table(
+            self.folder / "rows.parquet", columns=list(names), read_dictionary=texts, use_threads=False
+        )
+        frame = table.to_pandas(use_threads=False)
+        del table
+        pa.default_memory_pool().release_unused()
+        return frame
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The provenance of every example."""
+        return self.columns(_SCHEMA.names[:-1])
+
+    @cached_property
+    def targets(self) -> np.ndarray:
+        """The class index of every example."""
+        labels = self.columns(["label"])["label"]
+        return labels.cat.set_categories(self.classes).cat.codes.to_numpy(np.int64)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one example."""
+        return self[np.zeros(1, int)].shape[1:]
+
+    @cached_property
+    def _offsets(self) -> np.ndarray:
+        return self.columns(["offset"])["offset"].to_numpy()
+
+    def __getitem__(self, indices: np.ndarray) -> np.ndarray:
+        if self.header.get("continuous"):
+            return windows_at(self._array, self._offsets[indices], self.signals.n_times)
+        return render(self._array[indices], self._basis)
+
+
+def windows_at(samples: np.ndarray, offsets: np.ndarray, n_times: int) -> np.ndarray:
+    """Cut (n, channels, n_times) out of (samples, channels)."""
+    return np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(samples, n_times, axis=0)[offsets])

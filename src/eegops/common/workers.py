@@ -1,0 +1,134 @@
+"""Run independent jobs in series, in local processes or on Dask, with the same results."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from eegops.common.environment import say
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.settings import Count, Settings
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+class Compute(Settings):
+    """Where jobs run. `workers` and `scheduler` never change a result."""
+
+    workers: Count | None = None
+    threads: Count = 1
+    scheduler: str | None = None
+
+    def address(self) -> str | None:
+        """The Dask scheduler: the setting or, where that is not given, DASK_SCHEDULER_ADDRESS."""
+        return os.environ.get("DASK_SCHEDULER_ADDRESS") if self.scheduler is None else self.scheduler
+
+    def on_this_machine(self) -> "Compute":
+        """The same, without a cluster."""
+        return self.model_copy(update={"scheduler": ""})
+
+
+def _leave_with(parent: int) -> None:
+    """End this worker when its parent is killed, so that it cannot race the next run."""
+
+    from joblib.externals.loky import process_executor
+
+    # loky takes 300 MB of growth for a leak and restarts the worker; importing torch is more than that.
+    process_executor._MAX_MEMORY_LEAK_SIZE = 4e9
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _limited(work: Callable[[Job], Result], job: Job, threads: int) -> Result:
+    # A fixed thread count keeps the order of floating-point sums, wherever the job runs.
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(threads):
+        return work(job)
+
+
+def _on_dask(
+    work: Callable[[Job], Result], jobs: Sequence[Job], address: str, threads: int
+) -> Iterator[tuple[int, Result]]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise EegopsError("compute.scheduler needs Dask. Install eegops with its `cluster` extra.") from None
+    try:
+        client = Client(address, timeout=10)
+        client.wait_for_workers(1, timeout=3600)
+    except (OSError, ValueError) as error:
+        raise EegopsError(
+            f"Cannot use the Dask scheduler at {address}: {first_line(error)}. Start it, or unset it."
+        ) from None
+    with client:
+        if any(count > 1 for count in client.nthreads().values()):
+            raise EegopsError("Jobs in one process would share a random seed. Start Dask workers with --nthreads 1.")
+        order = {
+            client.submit(_limited, work, job, threads, pure=False, priority=-index): index
+            for index, job in enumerate(jobs)
+        }
+        for future in as_completed(order):
+            try:
+                yield order.pop(future), future.result()
+            except KilledWorker:
+                raise EegopsError("One job killed several Dask workers. Give the workers more memory.") from None
+            future.release()
+
+
+def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute) -> Iterator[tuple[int, Result]]:
+    from concurrent.futures import as_completed
+
+    from joblib import cpu_count
+    from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
+
+    address = compute.address()
+    workers = compute.workers or max(1, cpu_count() // compute.threads)
+    if address:
+        yield from _on_dask(work, jobs, address, compute.threads)
+    elif workers == 1 or len(jobs) == 1:
+        yield from ((index, _limited(work, job, compute.threads)) for index, job in enumerate(jobs))
+    else:
+        limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(compute.threads))
+        pool = get_reusable_executor(workers, timeout=600, initializer=_leave_with, initargs=(os.getpid(),), env=limits)
+        order = {pool.submit(_limited, work, job, compute.threads): index for index, job in enumerate(jobs)}
+        try:
+            yield from ((order[future], future.result()) for future in as_completed(order))
+        except BrokenProcessPool:
+            raise EegopsError(
+                "A worker was killed, most likely for lack of memory. Finished work is kept. "
+                "Lower compute.workers in params.yaml and run again."
+            ) from None
+        except BaseException:
+            pool.shutdown(wait=False, kill_workers=True)
+            raise
+
+
+def run_jobs(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute, title: str = "") -> list[Result]:
+    """Apply ``work`` to each job and return the results in the jobs' order. A title shows progress."""
+    if not jobs:
+        return []
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    results: dict[int, Any] = {}
+    shown = time.monotonic()
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    interactive = sys.stderr.isatty()
+    with Progress(*columns, console=Console(stderr=True), disable=not (title and interactive)) as progress:
+        bar = progress.add_task(title, total=len(jobs))
+        for index, result in _completed(work, jobs, compute):
+            results[index] = result
+            progress.advance(bar)
+            if title and not interactive and (time.monotonic() - shown > 30 or len(results) == len(jobs)):
+                say(f"{title}: {len(results)}/{len(jobs)}")
+                shown = time.monotonic()
+    return [results[index] for index in range(len(jobs))]

@@ -1,0 +1,63 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from eegops import EegopsError
+from eegops.common.tables import csv_text, read_table
+
+CLEAN = "subject,onset,label\n007,1.5,rest\n008,2.25,task\n009,-3.125,rest\n"
+SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "sep line": ("sep=;\n" + CLEAN.replace(",", ";")).encode(),
+    "quoted decimal commas": b'subject,onset,label\n007,"1,5",rest\n008,"2,25",task\n009,"-3,125",rest\n',
+    "letter case and spaces": CLEAN.replace("subject,onset,label", " Subject , ONSET,Label").encode(),
+    "blank rows": CLEAN.replace("\n", "\r\n,,\r\n\r\n").encode(),
+    "title": ("Study 1,,\nExported on Monday\n\n" + CLEAN).encode(),
+    "empty columns": CLEAN.replace("\n", ",,\n").encode(),
+    "old Mac": CLEAN.replace("\n", "\r").encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_table_as_people_save_it(tmp_path, form):
+    (tmp_path / "t.csv").write_bytes(SAVED[form])
+    table = read_table(tmp_path / "t.csv", ["subject"])
+    assert list(table.texts(table.need("subject"))) == ["007", "008", "009"]
+    assert list(table.numbers(table.need("onset"))) == [1.5, 2.25, -3.125]
+    assert list(table.texts(table.need("label"))) == ["rest", "task", "rest"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("rest", "détente").encode("cp1252"), "line 2: not UTF-8"),
+        (CLEAN.encode()[:-8], "cut short"),
+        (b"subject;onset\na;1.234,5\nb;2,5\n", "line 2: '1.234,5'"),
+        (CLEAN.replace(".", ",").encode(), "header"),
+        (b"1,2\n3,4\n5,6\n", "Add a header row"),
+        (b"onset,Onset\n1,2\n", "stands twice"),
+        (b"subject,onest\na,1\n", "Did you mean 'onest'"),
+        (b"", "empty"),
+        (b"PK\x03\x04\x00\x00", "binary data"),
+    ],
+)
+def test_an_ambiguous_or_broken_table_names_the_cause(tmp_path, content, message):
+    (tmp_path / "t.csv").write_bytes(content)
+    with pytest.raises(EegopsError, match=message):
+        table = read_table(tmp_path / "t.csv")
+        table.numbers(table.need("onset"))
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "t.csv").open("wb") as file:
+        file.truncate(3 * 10**9)
+    with pytest.raises(EegopsError, match="past the limit"):
+        read_table(tmp_path / "t.csv")
+
+
+def test_text_cannot_become_a_formula():
+    frame = pd.DataFrame({"name": ["=1+1", "@x", "-1", "ok"], "value": np.array([-1.0, 2, 3, 4])})
+    assert csv_text(frame).splitlines()[1:] == ["'=1+1,-1.0", "'@x,2.0", "-1,3.0", "ok,4.0"]

@@ -1,0 +1,56 @@
+import os
+import socket
+import tarfile
+
+import pytest
+from filelock import FileLock
+
+for name in ("MLFLOW_TRACKING_URI", "EEGOPS_MIRROR", "EEGOPS_OPTUNA_STORAGE", "DASK_SCHEDULER_ADDRESS", "DVC_ROOT"):
+    os.environ.pop(name, None)
+os.environ |= {
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "DVC_NO_ANALYTICS": "1",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLOO_SOCKET_IFNAME": "lo",
+    **{
+        f"GIT_{who}_{what}": value
+        for who in ("AUTHOR", "COMMITTER")
+        for what, value in (("NAME", "test"), ("EMAIL", "test@example.org"))
+    },
+}
+
+from support import SHARED  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch):
+    """A test that reaches for another host fails before anything is sent."""
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *arguments, **options):
+        assert host in (None, "", "127.0.0.1", "localhost", "::1"), f"a test tried to reach {host}"
+        return resolve(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """A function from a dataset's name to its real files, unpacked once."""
+    if not SHARED.is_dir():
+        pytest.skip("the real recordings, ../shared/data, are not here")
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder(name):
+        if (SHARED / name).is_dir():
+            return SHARED / name
+        with FileLock(base / f"{name}.lock"):
+            if not (base / name).exists():
+                with tarfile.open(SHARED / f"{name}.tar.xz") as archive:
+                    archive.extractall(base, filter="data")
+        return base / name
+
+    return folder
