@@ -1,0 +1,1 @@
+"""Readers, downloads, the simulator and epoching."""

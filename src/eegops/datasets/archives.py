@@ -1,0 +1,63 @@
+"""Unpack archives without letting them write outside their folder or fill the disk."""
+
+import lzma
+import shutil
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from eegops.common.environment import size_limit
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.files import list_files
+
+SUFFIXES = (".tar.xz", ".tar.gz", ".tar.bz2", ".tgz", ".tar", ".zip")
+MAX_DEPTH = 3
+MAX_FILES = 1_000_000
+
+
+def _members(archive: Path) -> Iterator[tuple[str, int, IO[bytes] | None]]:
+    """Each member but folders: its name, size and bytes. A link or a device has no bytes."""
+    if archive.name.lower().endswith(".zip"):
+        with zipfile.ZipFile(archive) as zipped:
+            yield from ((m.filename, m.file_size, zipped.open(m)) for m in zipped.infolist() if not m.is_dir())
+    else:
+        with tarfile.open(archive) as tar:
+            yield from ((m.name, m.size, tar.extractfile(m) if m.isfile() else None) for m in tar if not m.isdir())
+
+
+class Unpacker:
+    """Unpacks archives against one budget of bytes and files."""
+
+    def __init__(self) -> None:
+        self._bytes = size_limit("EEGOPS_MAX_UNPACKED_GB", 50)
+        self._files = MAX_FILES
+
+    def unpack(self, archive: Path, folder: Path) -> None:
+        """Write an archive's files under ``folder``."""
+        try:
+            for name, size, stream in _members(archive):
+                path = PurePosixPath(name.replace("\\", "/"))
+                if stream is None or path.is_absolute() or ".." in path.parts or ":" in path.parts[0]:
+                    raise EegopsError(f"{archive}: '{name}' is a link or leaves the folder. Use a plain archive.")
+                self._bytes -= size
+                self._files -= 1
+                if self._bytes < 0 or self._files < 0:
+                    raise EegopsError(f"{archive}: it unpacks past the size limit. Raise EEGOPS_MAX_UNPACKED_GB.")
+                (folder / path).parent.mkdir(parents=True, exist_ok=True)
+                with (folder / path).open("wb") as target:
+                    shutil.copyfileobj(stream, target)
+        except (tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.error) as error:
+            raise EegopsError(f"{archive}: damaged or cut short ({first_line(error)}). Get it again.") from None
+
+    def unpack_nested(self, folder: Path) -> None:
+        """Replace each archive under ``folder`` by its files, and each archive among those."""
+        for depth in range(MAX_DEPTH + 1):
+            archives = [folder / name for name in list_files(folder) if name.lower().endswith(SUFFIXES)]
+            if archives and depth == MAX_DEPTH:
+                raise EegopsError(f"{archives[0].name}: nested over {MAX_DEPTH} archives deep. Unpack it yourself.")
+            for archive in archives:
+                self.unpack(archive, archive.parent)
+                archive.unlink()
