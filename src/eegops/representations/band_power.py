@@ -1,0 +1,50 @@
+"""Mean spectral amplitude in bands: the 192 features of Do's autoencoder paper."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from eegops.common.errors import EegopsError, some
+from eegops.common.store import Signals
+from eegops.representations.base import Representation
+
+LOG_FLOOR_UV = 0.01
+
+
+class BandPower(Representation):
+    """The mean of |FFT| / n, without a window, between each band's edges, both included.
+
+    With `log` the features are logarithms; `relative` then takes out each epoch's mean, its overall gain.
+    """
+
+    reads_band_tables: ClassVar[bool] = True
+    bands: dict[str, tuple[float, float]] = {"theta": (5, 8), "alpha": (9, 13), "beta": (14, 30)}
+    log: bool = False
+    relative: bool = False
+
+    def amplitudes(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """(n, channels, bands) in µV."""
+        if signals.bands:
+            if missing := [band for band in self.bands if band not in signals.bands]:
+                raise EegopsError(f"The band table has no {some(missing)}. List its bands in the representation.")
+            return epochs[:, :, [signals.bands.index(band) for band in self.bands]]
+        hz = np.fft.rfftfreq(signals.n_times, 1 / signals.sfreq)
+        inside = np.array([(hz >= low - 1e-9) & (hz <= high + 1e-9) for low, high in self.bands.values()])
+        if not inside.any(axis=1).all():
+            raise EegopsError(f"representation {self.kind}: a band holds no frequency of these epochs. Widen it.")
+        weights = inside / inside.sum(axis=1, keepdims=True) / signals.n_times
+        return (np.abs(np.fft.rfft(epochs.astype(np.float64))) @ weights.T).astype(np.float32)
+
+    def features(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """(n, channels, bands), after `log` and `relative`."""
+        values = self.amplitudes(epochs, signals)
+        if self.log or self.relative:
+            values = np.log(values + np.float32(LOG_FLOOR_UV))
+        return values - values.mean(axis=(1, 2), keepdims=True) if self.relative else values
+
+    def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """(n, channels x bands), a channel's bands side by side."""
+        return self.features(epochs, signals).reshape(len(epochs), -1)
+
+
+REPRESENTATION = BandPower

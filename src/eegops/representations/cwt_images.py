@@ -1,0 +1,50 @@
+"""Wavelet scalograms as volumes (Berger and Yao)."""
+
+from typing import Literal
+
+import numpy as np
+
+from eegops.common.settings import Count, Positive
+from eegops.common.store import Signals
+from eegops.representations.base import Representation
+from eegops.representations.morlet import morlet
+
+_SIGNALS_AT_ONCE = 256  # their coefficients stay in the cache
+
+
+class Scalogram(Representation):
+    """`scales` analytic Morlet wavelets; by default ten an octave."""
+
+    low: Positive = 3.2
+    high: Positive = 55.0
+    scales: Count = 42
+    cycles: Positive = 6
+
+    def frequencies(self, signals: Signals) -> np.ndarray:
+        """In Hz, rising, and kept below Nyquist."""
+        return np.geomspace(self.low, min(self.high, 0.45 * signals.sfreq), self.scales)
+
+    def coefficients(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """Complex (n, channels, scales, samples) of the epochs without their mean."""
+        centred = epochs - epochs.mean(axis=-1, keepdims=True)
+        return morlet(centred, signals.sfreq, tuple(self.frequencies(signals)), self.cycles)
+
+
+class CwtImages(Scalogram):
+    """Without its first and last sample, 14 channels x 126 samples fold into 42 x 42 for each scale."""
+
+    part: Literal["magnitude", "real"] = "magnitude"
+
+    def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """(n, 1, scales, 3 x channels, a third of the samples)."""
+        third = (signals.n_times - 2) // 3
+        images = np.empty((len(epochs), self.scales, epochs.shape[1], 3 * third), np.float32)
+        step = max(1, _SIGNALS_AT_ONCE // epochs.shape[1])
+        for start in range(0, len(epochs), step):
+            values = self.coefficients(epochs[start : start + step], signals)
+            part = np.abs(values) if self.part == "magnitude" else values.real
+            images[start : start + step] = part[..., 1 : 1 + 3 * third].swapaxes(1, 2)
+        return images.reshape(len(epochs), 1, self.scales, -1, third)
+
+
+REPRESENTATION = CwtImages

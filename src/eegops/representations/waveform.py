@@ -1,0 +1,42 @@
+"""The samples themselves."""
+
+import numpy as np
+
+from eegops.common.errors import EegopsError
+from eegops.common.settings import Count, Positive
+from eegops.common.store import Signals
+from eegops.datasets.channels import mirror_pairs
+from eegops.representations.base import Representation
+
+
+def time_bins(values: np.ndarray, count: int | None) -> np.ndarray:
+    """The means of ``count`` even stretches of the last axis; without a count, the values."""
+    if count is None:
+        return values
+    if count > values.shape[-1]:
+        raise EegopsError(f"representation: there are only {values.shape[-1]} samples. Lower `bins`.")
+    return np.stack([part.mean(axis=-1) for part in np.array_split(values, count, axis=-1)], axis=-1)
+
+
+class Waveform(Representation):
+    """(channels, samples). `baseline` takes out the mean of the first seconds; `bins` averages in time.
+
+    With `lateral`, each left channel minus its mirror image takes the place of the channels.
+    """
+
+    baseline: Positive | None = None
+    bins: Count | None = None
+    lateral: bool = False
+
+    def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+        """(n, channels, samples or bins)."""
+        if self.lateral:
+            left, right = mirror_pairs(signals.channels)
+            planes = epochs.reshape(len(epochs), signals.planes, -1, signals.n_times)
+            epochs = (planes[:, :, left] - planes[:, :, right]).reshape(len(epochs), -1, signals.n_times)
+        if self.baseline:
+            epochs = epochs - epochs[..., : max(1, round(self.baseline * signals.sfreq))].mean(axis=-1, keepdims=True)
+        return time_bins(epochs, self.bins).astype(np.float32)
+
+
+REPRESENTATION = Waveform
