@@ -1,0 +1,1 @@
+"""Splits and the leakage audit; both read only the table of rows."""

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from eegops import EegopsError
+from eegops.protocols.holdout import held_out_units
+from eegops.protocols.spec import Protocol
+from eegops.protocols.splits import Splitter
+from support import make_rows
+
+
+def overlapping(rows, first, second):
+    """By brute force."""
+    a, b = rows.iloc[first], rows.iloc[second]
+    same = a["recording"].to_numpy()[:, None] == b["recording"].to_numpy()
+    return (same & (np.abs(a["onset"].to_numpy()[:, None] - b["onset"].to_numpy()) < 1 - 1e-9)).any()
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("kind", ["cross-subject", "within-subject", "k-fold", "serial", "inter-subject"])
+def test_sides_never_share_a_trial_or_a_sample(kind, seed):
+    rng = np.random.default_rng(seed)
+    spacing, windows = [(10, 1), (10, 3), (0.6, 1), (1, 2)][seed % 4]
+    rows = make_rows(
+        int(rng.integers(5, 9)), int(rng.integers(36, 50)), windows, spacing=spacing, classes=2 + seed % 2, seed=seed
+    )
+    folds = Splitter(rows, Protocol(kind=kind, folds=int(rng.integers(3, 6))), seed).folds(members=2, rotate=seed > 3)
+    for fold in folds:
+        for train, validation in fold.members:
+            for first, second in ((train, validation), (train, fold.test), (validation, fold.test)):
+                assert len(first) and len(second) and not overlapping(rows, first, second)
+                apart = "subject" if kind == "cross-subject" else "trial"
+                assert not set(rows[apart].iloc[first]) & set(rows[apart].iloc[second])
+            if fold.subject:
+                assert set(rows["subject"].iloc[train]) == {fold.subject}
+    if kind in ("cross-subject", "within-subject", "k-fold"):
+        assert sorted(np.concatenate([fold.test for fold in folds])) == list(range(len(rows)))
+
+
+@pytest.mark.parametrize("kind", ["cross-subject", "within-subject"])
+def test_five_folds_are_7_1_2_stratified_and_seeded(kind):
+    rows = make_rows(40, 40, by_subject=True)
+    folds, again, other = (Splitter(rows, Protocol(kind=kind), seed).folds() for seed in (0, 0, 1))
+    for fold in folds:
+        assert [len(side) for side in (*fold.members[0], fold.test)] == [1120, 160, 320]
+        assert (rows["label"].iloc[fold.test] == "c0").mean() == 0.5
+    assert np.array_equal(folds[0].test, again[0].test) and not np.array_equal(folds[0].test, other[0].test)
+
+
+def test_serial_trains_on_the_first_hundred_segments_of_each_class():
+    rows = make_rows(1, 432, windows=2, classes=3)
+    (fold,) = Splitter(rows, Protocol(kind="serial", train_trials=100), 0).folds()
+    seen, test = rows.iloc[np.concatenate(fold.members[0])], rows.iloc[fold.test]
+    assert set(seen.groupby("label")["trial"].nunique()) == {100}
+    assert (seen.groupby("label")["onset"].max() < test.groupby("label")["onset"].min()).all()
+
+
+def test_folds_of_overlapping_epochs_are_contiguous():
+    for fold in Splitter(make_rows(1, 200, spacing=0.6), Protocol(kind="k-fold", folds=10), 0).folds():
+        assert (np.diff(fold.test) == 1).all() and sum(map(len, fold.members[0])) >= 175
+
+
+def test_too_few_subjects_say_what_to_do():
+    with pytest.raises(EegopsError, match="too few subjects.*per_subject"):
+        Splitter(make_rows(2), Protocol(kind="cross-subject"), 0).folds()
+
+
+@pytest.mark.parametrize(("unit", "by_subject"), [("subject", False), ("subject", True), ("trial", False)])
+def test_the_holdout_stays_as_data_is_added(tmp_path, unit, by_subject):
+    everything, before, known = make_rows(30, 40, by_subject=by_subject), set(), set()
+    for share in (0.3, 0.4, 0.7, 1):
+        trials = (
+            everything.head(int(share * 1200)) if unit == "subject" else everything[everything["onset"] < share * 400]
+        )
+        held = held_out_units(tmp_path / "ledger.json", trials, unit)
+        assert held & known == before
+        assert 0.18 <= trials[unit].isin(held).mean() <= 0.35
+        assert trials[trials[unit].isin(held)]["label"].nunique() == 2
+        before, known = held, set(trials[unit])
