@@ -1,0 +1,83 @@
+"""VGG16 (Simonyan and Zisserman, 2014), under torchvision's parameter names."""
+
+from pathlib import Path
+from typing import Annotated
+
+import torch
+from pydantic import Field
+from torch import Tensor, nn
+
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.settings import Count, Dropout
+from eegops.models.layers import Shape, fast_layout, rescale
+
+_BLOCKS = ((64, 64), (128, 128), (256, 256, 256), (512, 512, 512), (512, 512, 512))
+
+
+def read_weights(path: Path) -> dict[str, Tensor]:
+    """Tensors from a safetensors file, or from a PyTorch file through the loader that runs no code."""
+    try:
+        if path.suffix == ".safetensors":
+            from safetensors.torch import load_file
+
+            return load_file(path)
+        return dict(torch.load(path, map_location="cpu", weights_only=True))
+    except Exception as error:  # either loader fails on a wrong file with any type of error
+        raise EegopsError(
+            f"{path}: not a file of plain tensors ({first_line(error)[:60]}). Give VGG16's weights."
+        ) from None
+
+
+class Vgg16(nn.Module):
+    """Thirteen convolutions and three dense layers, on images rescaled to ``size`` x ``size``."""
+
+    def __init__(
+        self,
+        shape: Shape,
+        n_classes: int,
+        size: Annotated[int, Field(ge=32)] = 32,
+        hidden: Count = 4096,
+        dropout: Dropout = 0.5,
+    ) -> None:
+        super().__init__()
+        self.size = size
+        self.to_colour = nn.Conv2d(shape[0], 3, 1) if shape[0] not in (1, 3) else nn.Identity()
+        layers: list[nn.Module] = []
+        planes = 3
+        for block in _BLOCKS:
+            for filters in block:
+                layers += [nn.Conv2d(planes, filters, 3, padding=1), nn.ReLU(inplace=True)]
+                planes = filters
+            layers.append(nn.MaxPool2d(2))
+        self.features = nn.Sequential(*layers)
+        self.classifier = nn.Sequential(
+            *(nn.Linear(planes * (size // 32) ** 2, hidden), nn.ReLU(), nn.Dropout(dropout)),
+            *(nn.Linear(hidden, hidden), nn.ReLU(), nn.Dropout(dropout)),
+            nn.Linear(hidden, n_classes),
+        )
+        for layer in self.features:
+            if isinstance(layer, nn.Conv2d) and layer.bias is not None:
+                nn.init.kaiming_uniform_(layer.weight, nonlinearity="relu")
+                nn.init.zeros_(layer.bias)
+        if isinstance(self.to_colour, nn.Conv2d):
+            nn.init.constant_(self.to_colour.weight, 1 / shape[0])
+
+    def load_pretrained(self, path: Path) -> None:
+        """Take all convolutions from the file, and the dense layers that have its shapes (``size`` 224)."""
+        own = self.state_dict()
+        fitting = {
+            name: value
+            for name, value in read_weights(path).items()
+            if name in own and getattr(value, "shape", None) == own[name].shape
+        }
+        if missing := [name for name in own if name.startswith("features") and name not in fitting]:
+            raise EegopsError(f"{path}: no fitting '{missing[0]}'. Give weights in the layout of torchvision's vgg16.")
+        self.load_state_dict(fitting, strict=False)
+
+    def forward(self, images: Tensor) -> Tensor:
+        """(batch, planes, height, width) to logits."""
+        colour = self.to_colour(rescale(images, (self.size, self.size))).expand(-1, 3, -1, -1)
+        return self.classifier(self.features(fast_layout(colour)).flatten(1))
+
+
+NETWORK = Vgg16

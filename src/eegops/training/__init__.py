@@ -1,0 +1,1 @@
+"""DataModules, LightningModules, augmentation, pruning and fitting."""

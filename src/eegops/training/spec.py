@@ -1,0 +1,68 @@
+"""The settings of training."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from eegops.common.settings import Count, Positive, Settings
+
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+class Pruning(Settings):
+    """Which inputs of a trained `mlp` to remove before it is trained on."""
+
+    method: Literal["weights", "angles", "random"] = "weights"
+    end: Literal["top", "bottom"] = "bottom"
+    count: Annotated[int, Field(ge=0)] = 10
+    redistribute: Literal["even", "nearest"] = "even"
+
+
+class Augmentation(Settings):
+    """Artificial trials, each joined from `segments` pieces of real trials of one class."""
+
+    segments: Count = 3
+    per_label: Count = 600
+
+
+class Pretrained(Settings):
+    """Weights to start from: a file, or a URL, and its SHA-256."""
+
+    source: str
+    sha256: str | None = None
+
+
+class Training(Settings):
+    """How one network is fitted. Early stopping keeps the epoch with the lowest validation loss."""
+
+    method: Literal["classifier", "stepwise", "parallel"] = "classifier"
+    optimizer: Literal["adam", "rmsprop"] = "adam"
+    learning_rate: Positive = 1e-3
+    schedule: Literal["constant", "cosine"] = "constant"
+    batch_size: Count | None = 64
+    epochs: Count = 100
+    steps: Count | None = None
+    patience: Count | None = 20
+    balanced: bool = True
+    l2: NonNegative = 0
+    scaling: Literal["none", "global", "plane", "feature"] = "feature"
+    pretrain_learning_rate: Positive = 1e-4
+    encoder_learning_rate: NonNegative = 1e-7
+    pretrained: Pretrained | None = None
+    prune: Pruning | None = None
+    augment: Augmentation | None = None
+    precision: Literal["float32", "bfloat16"] = "float32"
+
+
+class Ensemble(Settings):
+    """Fits with different seeds, their probabilities averaged. With `rotate` each validates on other rows."""
+
+    members: Count = 1
+    rotate: bool = False
+
+
+class Hardware(Settings):
+    """What one fit runs on. Several `devices` train through DDP."""
+
+    accelerator: Literal["auto", "cpu", "gpu", "mps"] = "auto"
+    devices: Count = 1
