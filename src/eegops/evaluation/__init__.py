@@ -1,0 +1,1 @@
+"""Metrics, intervals, controls, explanations, figures and the report."""
