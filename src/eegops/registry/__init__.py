@@ -1,0 +1,1 @@
+"""MLflow logging, model packaging, promotion and prediction."""
