@@ -1,0 +1,31 @@
+INSTALL = -c constraints.txt -e '.[dev]'
+INSTALLED_FROM = pyproject.toml constraints.txt
+READY = .venv/.ready
+
+include project.mk
+
+.PHONY: test test-services test-install bench services
+
+test bench test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
+
+test: $(READY)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/pytest -q -n 2 --dist loadfile
+
+.venv/.services: $(READY)
+	.venv/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[cluster,services,dev-services]'
+	touch $@
+
+test-services: .venv/.services  # needs PostgreSQL's programs
+	.venv/bin/pytest -q -m services
+
+test-install: $(READY)  # the tutorial, from a wheel and from a git URL, each with all dependencies installed anew
+	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q tests/test_tutorial.py
+
+bench: $(READY)  # CASES=a,b
+	.venv/bin/python -m benchmarks $(call option,CASES,cases)
+
+services: .venv/.services  # the MLflow server, with the settings of mlflow/server.env
+	PATH="$(CURDIR)/.venv/bin:$$PATH" sh mlflow/start.sh

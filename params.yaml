@@ -1,0 +1,30 @@
+version: 1
+
+data: simulated  # simulated | public | own
+studies: [autoencoder, ssfi, cwt, spectrum, itpc]
+budget: auto  # quick | standard | paper; auto is quick on simulated data and standard on real data
+
+seed: 0  # weights, batches and augmentation
+split_seed: 0  # folds
+max_tensor_mb: 256  # larger scalp-image tensors are stored as band powers, and rendered a batch at a time
+
+compute:
+  workers:  # jobs at once; empty for one a core
+  threads: 1  # for each job
+  scheduler:  # a Dask address, such as tcp://127.0.0.1:8786
+
+hardware:
+  accelerator: auto  # a CUDA GPU when there is one
+  devices: 1  # above 1, each network trains through DDP
+
+promotion:
+  min_gain: 0.01  # of balanced accuracy over the champion, on the hold-out
+  confidence: 0.8  # the share of bootstrap draws in which the challenger must lead
+  alpha: 0.05  # for its permutation test against chance
+
+# Any setting of one experiment, as <study>: <experiment>: ...; it wins over pipelines/<study>.yaml.
+overrides:
+  autoencoder:
+    mlp:
+      training:
+        learning_rate: 0.0001

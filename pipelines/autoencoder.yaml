@@ -1,0 +1,107 @@
+# docs/studies/autoencoder.md explains the method, and each choice made where the paper is silent.
+version: 1
+paper: Do, "Decoding EEG signals with various neural networks"
+reported:
+  data: all 11,057 trials of the UCI database, in one 7:1:2 split
+  scores:
+    mlp: {cross-subject: 0.7372, within-subject: 0.7279}
+    mlp-pruned-weights-top: {cross-subject: 0.7403, within-subject: 0.7434}
+    mlp-pruned-weights-bottom: {cross-subject: 0.7333, within-subject: 0.7478}
+    mlp-pruned-angles-top: {cross-subject: 0.7377, within-subject: 0.7447}
+    mlp-pruned-angles-bottom: {cross-subject: 0.7424, within-subject: 0.7451}
+    mlp-pruned-random: {cross-subject: 0.7346, within-subject: 0.7482}
+    cnn: {cross-subject: 0.6688, within-subject: 0.7442}
+    stepwise: {cross-subject: 0.7597, within-subject: 0.7487}
+    stepwise-tied: {cross-subject: 0.7208, within-subject: 0.7473}
+    parallel: {cross-subject: 0.6455, within-subject: 0.7996}
+    parallel-tied: {cross-subject: 0.6883, within-subject: 0.7549}
+data:
+  simulated: [sim-alcoholism]
+  public: [uci-alcoholism-bands, uci-alcoholism]  # uci-alcoholism-full has all of the paper's trials
+
+protocols:
+  # Five grouped folds, each 7:1:2, so that every subject is tested; and the first of them alone.
+  cross-subject: {kind: cross-subject, folds: 5}
+  cross-subject-split: {kind: cross-subject, folds: 5, run_folds: 1}
+  # One 7:1:2 split of every subject's trials. A person has one label, so it leaks identity.
+  within-subject: {kind: within-subject, folds: 5, run_folds: 1, allow_leakage: true}
+
+defaults:
+  protocols: [cross-subject, within-subject]
+  choose_by: accuracy  # the paper's measure
+
+templates:
+  features:
+    representation: {kind: band-power}
+    network: {kind: mlp, hidden: 40}
+    training: {learning_rate: 0.0001, batch_size: 64, epochs: 500, patience: 25}
+    budgets:
+      quick: {epochs: 40, folds: 3}
+      standard: {epochs: 150}
+    search:
+      network.hidden: {low: 10, high: 190, step: 10}
+      training.learning_rate: {low: 0.00001, high: 1.0, log: true}
+      network.dropout: {low: 0.0, high: 0.5}
+      training.batch_size: {choices: [32, 64, 128]}
+
+  pruned:
+    extends: features
+    training: {prune: {count: 10}}
+    search:
+      training.prune.method: {choices: [weights, angles, random]}
+      training.prune.end: {choices: [top, bottom]}
+      training.prune.count: {low: 0, high: 100, step: 10}
+
+  images:
+    representation: {kind: scalp-images, size: 32}
+    network: {kind: autoencoder}
+    training: {learning_rate: 0.005, batch_size: 64, epochs: 100, patience: 10, scaling: plane}
+    budgets:
+      quick: {epochs: 10, folds: 3}
+      standard: {epochs: 20}
+    search:
+      network.hidden: {low: 10, high: 190, step: 10}
+      training.learning_rate: {low: 0.00001, high: 1.0, log: true}
+      network.dropout: {low: 0.0, high: 0.5}
+      training.batch_size: {choices: [32, 64, 128]}
+
+experiments:
+  mlp:  # params.yaml sets this one's learning rate
+    extends: features
+    protocols: [cross-subject, cross-subject-split, within-subject]
+  mlp-pruned-weights-top: {extends: pruned, training: {prune: {method: weights, end: top}}}
+  mlp-pruned-weights-bottom: {extends: pruned, training: {prune: {method: weights, end: bottom}}}
+  mlp-pruned-angles-top: {extends: pruned, training: {prune: {method: angles, end: top}}}
+  mlp-pruned-angles-bottom: {extends: pruned, training: {prune: {method: angles, end: bottom}}}
+  mlp-pruned-random: {extends: pruned, training: {prune: {method: random}}}
+  cnn: {extends: images}
+  stepwise:
+    extends: images
+    training: {method: stepwise, pretrain_learning_rate: 0.0001, encoder_learning_rate: 0.0000001}
+  stepwise-tied: {extends: stepwise, network: {tied: true}}
+  parallel: {extends: images, training: {method: parallel}}
+  parallel-tied: {extends: parallel, network: {tied: true}}
+
+  # Beyond the paper
+  majority: {extends: baselines/majority}
+  logistic: {extends: baselines/logistic, training: {balanced: false}}
+  logistic-per-subject: {extends: logistic, decision: subject}
+
+  cnn-ensemble:
+    description: Four of the paper's CNNs on images of log amplitudes, each validated on other subjects
+    extends: images
+    only: [uci-alcoholism-bands, uci-alcoholism-full]
+    representation: {log: true}
+    training: {balanced: false, patience: 5}
+    ensemble: {members: 4, rotate: true}
+    protocols: [cross-subject]
+
+  eegnet:
+    description: Four EEGNets on the evoked response, each validated on other subjects
+    extends: baselines/eegnet
+    only: [uci-alcoholism, uci-alcoholism-full]
+    epochs: {sfreq: 64}
+    cleaning: {highpass: null, lowpass: 20}
+    network: {kernel: 32, dropout: 0.5}
+    ensemble: {members: 4, rotate: true}
+    protocols: [cross-subject]

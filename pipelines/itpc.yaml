@@ -1,0 +1,82 @@
+# docs/studies/itpc.md explains the method, and each choice made where the paper is silent.
+version: 1
+paper: Montilla-Trochez et al., "Convolutional neural network for cognitive task prediction from EEG's auditory steady state responses"
+reported:
+  data: private auditory recordings on 15 channels, with a split that it does not state
+  scores:
+    feedforward: {cross-subject: 0.583}
+    vgg16: {cross-subject: 0.682}
+    hybrid-cnn: {cross-subject: 0.903}
+data:
+  simulated: [sim-assr]
+  public: [exo-ssvep, muse-assr]  # stand-ins: the paper's data is private
+
+protocols:
+  # Shuffling images puts the channels of one group of trials on both sides.
+  shuffled-images: {kind: shuffled, folds: 5, run_folds: 1, allow_leakage: true}
+
+defaults:
+  representation: {kind: itpc, low: 30, high: 50, count: 21, group: 15, channels: examples}
+  training: {optimizer: rmsprop, learning_rate: 0.001, batch_size: 32, epochs: 100, patience: 15, scaling: global}
+  protocols: [cross-subject]
+  budgets:
+    quick: {epochs: 5, folds: 2}
+    standard: {epochs: 20}
+  search:
+    network.hidden: {low: 10, high: 190, step: 10}
+    training.learning_rate: {low: 0.00001, high: 1.0, log: true}
+    network.dropout: {low: 0.0, high: 0.5}
+    training.batch_size: {choices: [16, 32, 64]}
+  datasets:
+    sim-assr:
+      epochs: {channels: [F3, F1, Fz, F2, F4, FC3, FC1, FCz, FC2, FC4, C3, C1, Cz, C2, C4]}
+      protocols: [cross-subject, shuffled-images]
+    # In both stand-ins the response is not phase-locked to the marker: coherence is across 1 s sweeps.
+    exo-ssvep:
+      epochs: {start: 1, duration: 5}  # the response takes a second to build up
+      representation: {low: 10, high: 30, cycles: 12, sweep: 1, bins: 1}
+      decision: epoch  # average the channels' images' probabilities
+      protocols: [cross-subject, shuffled-images]
+      budgets:
+        standard: {steps: 20}
+    muse-assr:
+      representation: {cycles: 40, sweep: 1, bins: 4, channels: planes}
+
+experiments:
+  feedforward:
+    network: {kind: feedforward}
+    datasets: &one-column
+      exo-ssvep: {network: {size: [21, 1]}}
+
+  vgg16:
+    # For the paper's pretrained network add, under `training`:
+    #   pretrained: {source: "https://download.pytorch.org/models/vgg16-397923af.pth"}
+    network: {kind: vgg16}
+    training: {learning_rate: 0.00005}
+    budgets:
+      quick: {epochs: 2, steps: 8, folds: 1}
+      standard: {epochs: 6, steps: 12, folds: 2}
+    search:
+      network.hidden: null
+
+  hybrid-cnn:
+    network: {kind: hybrid-cnn}
+    datasets: *one-column
+
+  # Beyond the paper
+  cca:
+    description: Logistic regression on canonical correlations with the stimulus rates and their doubles
+    extends: baselines/logistic
+    only: [exo-ssvep]
+    protocols: [cross-subject]
+    epochs: {start: 1, duration: 4}
+    cleaning: {highpass: 8, lowpass: 50}
+    representation: {kind: cca, frequencies: [13, 17, 21]}
+
+  tangent-space-aligned:
+    description: Tangent space of the covariances around the stimulus rates, each recording aligned
+    extends: baselines/tangent-space
+    only: [exo-ssvep]
+    protocols: [cross-subject]
+    epochs: {start: 2, duration: 4}
+    cleaning: {highpass: null, lowpass: null, filter_bank: [[12.5, 13.5], [16.5, 17.5], [20.5, 21.5]], align: true}

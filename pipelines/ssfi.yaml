@@ -1,0 +1,48 @@
+# docs/studies/ssfi.md explains the method, and each choice made where the chapter is silent.
+version: 1
+paper: Bajaj, "Convolutional Neural Network for predictive analysis" (thesis, chapter 7)
+data:
+  simulated: [sim-attention]
+  public: [emotiv-relax]  # a stand-in; the chapter's own data is the dataset phyaat
+
+protocols:
+  # The first 100 segments of each class train; where there are no more than that, the first 70%.
+  serial: {kind: serial, train_trials: 100, train_share: 0.7}
+  inter-subject: {kind: inter-subject, train_trials: 100, train_share: 0.7}
+
+defaults:
+  epochs: {sfreq: 128, window: 1, hop: 0.125}
+  protocols: [serial, inter-subject]
+
+experiments:
+  cnn:
+    cleaning:
+      highpass: 1
+      order: 5
+      atar: {mode: soft, beta: 0.1, percentile_range: 50}
+    representation: {kind: ssfi, size: 64}
+    network: {kind: ssfi-cnn}
+    training: {learning_rate: 0.001, batch_size: 32, epochs: 50, patience: 10, l2: 0.01, scaling: plane}
+    budgets:
+      quick: {epochs: 4}
+      standard: {epochs: 8, steps: 30}
+    search:
+      network.hidden: {low: 10, high: 190, step: 10}
+      training.learning_rate: {low: 0.00001, high: 1.0, log: true}
+      network.dropout: {low: 0.0, high: 0.5}
+      training.batch_size: {choices: [16, 32, 64]}
+
+  cnn-per-band:
+    extends: cnn
+    network: {per_band: true}
+    budgets:
+      quick: {epochs: 3, steps: 8}
+      standard: {epochs: 4, steps: 25}
+
+  # Beyond the chapter
+  logistic:
+    extends: baselines/logistic
+    cleaning: {highpass: 1}
+    representation:
+      bands: {delta: [1, 3], theta: [4, 7], alpha: [8, 13], beta: [14, 29], low-gamma: [30, 46], high-gamma: [47, 63]}
+    ensemble: {members: 3}

@@ -1,0 +1,44 @@
+# The everyday commands of an eegops project. `eegops init` copies this file as the project's Makefile.
+PYTHON ?= python3
+INSTALL ?= -r requirements.txt
+READY ?= .venv/bin/eegops
+EEGOPS = .venv/bin/eegops
+PORT ?= 5000
+
+export MLFLOW_DISABLE_TELEMETRY ?= true
+export DVC_NO_ANALYTICS ?= 1
+
+# $(call option,VARIABLE,flag): the flag with its value, if the variable was given on make's command line.
+# The value goes through the environment, so the shell never reads it as code.
+option = $(if $(and $(filter command,$(origin $(1))),$($(1))),--$(2) "$$$(1)")
+CHOICES = $(call option,DATA,data) $(call option,STUDIES,studies) $(call option,BUDGET,budget)
+WHICH = $(call option,STUDY,study) $(call option,EXPERIMENT,experiment) $(call option,DATASET,dataset)
+
+.PHONY: repro setup ui tune apply-best retrain rollback
+
+repro: $(READY)  # DATA=simulated|public|own STUDIES=a,b BUDGET=quick|standard|paper
+	@$(EEGOPS) repro $(CHOICES)
+
+setup: $(READY)
+
+$(READY): $(INSTALLED_FROM)
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --no-compile $(INSTALL)
+	touch $@
+
+ui: $(READY)  # PORT=5000
+	@$(EEGOPS) ui --port $(PORT)
+
+tune: $(READY)  # STUDY= EXPERIMENT= DATASET= TRIALS= MINUTES= WORKERS= ONLY=
+	@$(EEGOPS) repro --no-run $(CHOICES)
+	@$(EEGOPS) tune $(WHICH) $(call option,TRIALS,trials) $(call option,MINUTES,minutes) \
+		$(call option,WORKERS,workers) $(call option,ONLY,only)
+
+apply-best: $(READY)  # STUDY= EXPERIMENT= DATASET=
+	@$(EEGOPS) apply-best $(WHICH)
+
+retrain: repro
+	@$(EEGOPS) promote
+
+rollback: $(READY)  # MODEL=<study>-<dataset>
+	@$(EEGOPS) rollback $${MODEL:+"$$MODEL"}

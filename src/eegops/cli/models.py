@@ -1,0 +1,117 @@
+"""Commands that use and manage registered models."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from eegops.cli.data import CntBits, Sfreq, Unit, reader_options
+from eegops.common.environment import project_root, redact, say
+
+Model = Annotated[str, Argument(metavar="MODEL_URI", help="models:/NAME@champion, or models:/NAME/VERSION.")]
+Subject = Annotated[str | None, Option(help="Whose model of a per-subject bundle; by default from the path.")]
+Events = Annotated[str | None, Option(help="Event codes to label at, with commas; by default those of training.")]
+Step = Annotated[float | None, Option(help="Label sliding windows this many seconds apart, not events.")]
+
+
+def predict(
+    model: Model,
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    subject: Subject = None,
+    events: Events = None,
+    step: Step = None,
+    per_subject: Annotated[bool, Option("--per-subject", help="One decision a subject.")] = False,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    cnt_bits: CntBits = None,
+) -> None:
+    """Label recordings; CSV goes to standard output."""
+    from eegops.common.tables import csv_text
+    from eegops.registry.loading import load_model
+
+    predictor = load_model(model)
+    if predictor.package["record"]["simulated"]:
+        say("This model was trained on simulated signals.")
+    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits)
+    sys.stdout.write(
+        csv_text(
+            predictor.predict(paths, subject=subject, events=codes, step=step, per_subject=per_subject, reader=reader)
+        )
+    )
+
+
+def serve(model: Model, port: int = 5001) -> None:
+    """Answer over HTTP, on this machine only, through `mlflow models serve`."""
+    from eegops.registry.serving import serve_model
+
+    serve_model(model, port)
+
+
+def request(
+    model: Model,
+    file: Path,
+    subject: Subject = None,
+    events: Events = None,
+    step: Step = None,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    cnt_bits: CntBits = None,
+) -> None:
+    """Print the JSON that asks a served model about a recording."""
+    from eegops.registry.loading import load_model
+    from eegops.registry.pyfunc import request_body
+
+    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits)
+    print(json.dumps(request_body(load_model(model), file, subject, codes, step, reader)))
+
+
+def card(model: Model) -> None:
+    """Print a version's model card."""
+    from eegops.registry.loading import package_folder
+
+    print((package_folder(model) / "card.md").read_text(encoding="utf-8"), end="")
+
+
+def trace(model: Model) -> None:
+    """Follow a version back to its run, tensor, raw data and commit."""
+    from eegops.registry.loading import find_version
+    from eegops.registry.tracking import open_store, tracking_uri
+
+    with open_store() as client:
+        version = find_version(client, model)
+        run = client.get_run(version.run_id)
+    tags, params = run.data.tags, run.data.params
+    uncommitted = " with uncommitted changes" * (tags.get("git.uncommitted_changes") == "true")
+    lines = {
+        "model": f"{version.name} version {version.version} {' '.join('@' + alias for alias in version.aliases)}",
+        "decision": ": ".join(version.tags[key] for key in ("decision", "decision.reason") if key in version.tags)
+        or "none yet",
+        "run": f"{run.info.run_id} ({run.info.run_name}; audit {tags['audit']}) in {tracking_uri()}",
+        "tensor": f"{params['data.tensor_path']} md5 {tags['dvc.tensor_hash']}, in {tags.get('dvc.data_tensors')}",
+        "raw data": f"{params['data.raw_path']} md5 {tags['dvc.raw_hash']}, in {tags.get('dvc.data_raw')}",
+        "commit": tags.get("mlflow.source.git.commit", "none: the project had no commit") + uncommitted,
+    }
+    print(redact("\n".join(f"{name:9} {text}" for name, text in lines.items())))
+
+
+def promote(
+    models: Annotated[list[str] | None, Argument(help="Names or URIs; by default every model of the project.")] = None,
+) -> None:
+    """Make each challenger the champion if it passes the gate."""
+    from eegops.stages.promote import promote_challengers
+
+    print(promote_challengers(project_root(), models or []), end="")
+
+
+def rollback(name: Annotated[str, Argument(help="A registered model's name.")]) -> None:
+    """Give `champion` back to the version before."""
+    from eegops.registry import promotion
+    from eegops.registry.loading import find_version
+    from eegops.registry.tracking import open_store
+
+    with open_store() as client:
+        name = find_version(client, name).name
+        before, now = promotion.rollback(client, name)
+    say(f"The champion of {name} is version {now} again, in place of version {before}.")

@@ -1,0 +1,86 @@
+"""Commands that run and examine experiments."""
+
+import json
+from importlib import import_module
+from typing import Annotated
+
+from typer import Argument, Option
+
+from eegops.common.environment import project_root, say
+from eegops.common.errors import EegopsError, suggest
+
+STAGES = ("plan", "fetch", "epoch", "represent", "train", "audit", "register", "report")
+Study = Annotated[str | None, Option(help="By default the first of params.yaml that has the experiment.")]
+Experiment = Annotated[str | None, Option(help="By default the study's first.")]
+Dataset = Annotated[str | None, Option(help="By default the study's first.")]
+
+
+def stage(name: Annotated[str, Argument(help=", ".join(STAGES))]) -> None:
+    """Run one stage of dvc.yaml. DVC calls this."""
+    if name not in STAGES:
+        raise EegopsError(f"There is no stage '{name}'. {suggest(name, STAGES)}")
+    import_module(f"eegops.stages.{name}").run(project_root())
+
+
+def repro(
+    data: Annotated[str | None, Option(help="simulated, public or own.")] = None,
+    studies: Annotated[str | None, Option(help="Names, with commas between them.")] = None,
+    budget: Annotated[str | None, Option(help="auto, quick, standard or paper.")] = None,
+    run: Annotated[bool, Option(help="With --no-run, only write params.yaml.")] = True,
+) -> None:
+    """Write these choices to params.yaml, then run `dvc repro`."""
+    from eegops.project import reproduce, set_params
+
+    names = [name.strip() for name in studies.split(",") if name.strip()] if studies else None
+    set_params(project_root(), {"data": data, "studies": names, "budget": budget})
+    if run:
+        reproduce(project_root())
+
+
+def tune(
+    study: Study = None,
+    experiment: Experiment = None,
+    dataset: Dataset = None,
+    trials: Annotated[int, Option(min=1, help="The total; a search that was stopped resumes.")] = 20,
+    minutes: Annotated[float | None, Option(min=0, help="Start no new trials after this long.")] = None,
+    workers: Annotated[int | None, Option(min=1, help="Trials at once.")] = None,
+    only: Annotated[str | None, Option(help="Search just these settings of the recipe, with commas.")] = None,
+) -> None:
+    """Search an experiment's settings with Optuna, on rows outside the hold-out."""
+    from eegops.stages.tune import tune as search
+
+    search(project_root(), study, experiment, dataset, trials, minutes, workers, only.split(",") if only else None)
+
+
+def apply_best(study: Study = None, experiment: Experiment = None, dataset: Dataset = None) -> None:
+    """Write a search's best values to params.yaml, as a new experiment."""
+    from eegops.stages.tune import apply_best as apply
+
+    say(f"Wrote {apply(project_root(), study, experiment, dataset)} to params.yaml. `dvc repro` trains it.")
+
+
+def audit(
+    study: Study = None,
+    experiment: Experiment = None,
+    dataset: Dataset = None,
+    protocol: Annotated[str | None, Option(help="By default the experiment's first.")] = None,
+    refits: Annotated[int, Option(min=0, help="Retrain the network on this many permutations of the labels.")] = 0,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Run the controls that say what an experiment's score is worth."""
+    from eegops.stages.audit import audit_experiment
+
+    found = audit_experiment(project_root(), study, experiment, dataset, protocol, refits)
+    if as_json:
+        print(json.dumps(found, indent=1))
+        return
+    print(found["title"])
+    for control in found["controls"]:
+        print(f"\n[{'WARNING' if control['warning'] else 'ok'}] {control['name']}\n{control['text']}")
+
+
+def ui(port: int = 5000) -> None:
+    """Open the MLflow UI, on this machine only."""
+    from eegops.registry.serving import serve_ui
+
+    serve_ui(port)

@@ -1,0 +1,1 @@
+"""params.yaml and the recipes in pipelines/, checked and resolved into a plan."""

@@ -1,0 +1,124 @@
+import shutil
+
+import pytest
+from pydantic import BaseModel
+
+from eegops import EegopsError, models, representations
+from eegops.common.settings import Settings
+from eegops.config.plan import Plan
+from eegops.config.recipes import Project, read_params
+from eegops.project import set_params
+from support import REPO, edit, make_project
+
+PAPERS = {
+    "autoencoder": {"mlp", "mlp-pruned-random", "cnn", "stepwise", "stepwise-tied", "parallel", "parallel-tied"}
+    | {f"mlp-pruned-{method}-{end}" for method in ("weights", "angles") for end in ("top", "bottom")},
+    "ssfi": {"cnn", "cnn-per-band"},
+    "cwt": {"raw-cnn", "raw-lstm", "bandpass-cnn3d", "stats-cnn3d", "image-cnn3d", "image-cnn3d-augmented"},
+    "spectrum": {"autocorrelation", "yule-walker", "burg"},
+    "itpc": {"feedforward", "vgg16", "hybrid-cnn"},
+}
+
+
+def shipped_jobs(**values):
+    params = read_params(REPO).model_copy(update={"studies": [*PAPERS, "baselines"], **values})
+    return Plan(Project(REPO, params)).jobs()
+
+
+@pytest.mark.parametrize("data", ["simulated", "public"])
+def test_every_paper_runs_whole_and_budgets_never_swap_the_architecture(data):
+    paper, quick = shipped_jobs(data=data, budget="paper"), shipped_jobs(data=data, budget="quick")
+    for study, dataset in {(job.study, job.dataset) for job in paper} - {("baselines", job.dataset) for job in paper}:
+        assert PAPERS[study] <= {job.name for job in paper if (job.study, job.dataset) == (study, dataset)}
+    for full, cut in zip(paper, quick, strict=True):
+        assert (full.experiment.network, full.tensors) == (cut.experiment.network, cut.tensors)
+        assert not full.cuts
+        assert bool(cut.cuts) == (
+            (full.experiment.training, full.protocols, full.limits.subjects)
+            != (cut.experiment.training, cut.protocols, cut.limits.subjects)
+        )
+
+
+def test_every_shipped_dataset_and_search_space_is_valid():
+    from eegops.common.settings import nest
+
+    project = Project(REPO)
+    assert all(project.dataset(name).description for name in project.dataset_names)
+    for job in shipped_jobs(data="public"):
+        spans = {key: span for key, span in job.experiment.search.items() if span}
+        assert spans or job.name not in PAPERS.get(job.study, ())
+        Plan(project).job(
+            job.study, job.name, job.dataset, nest({k: s.high or s.choices[-1] for k, s in spans.items()})
+        )
+
+
+@pytest.mark.parametrize(
+    ("file", "patch", "message"),
+    [
+        ("params.yaml", {"buget": "quick"}, "params.yaml: unknown key 'buget'. Did you mean 'budget'"),
+        ("params.yaml", {"data": "pubic"}, "Did you mean 'public'"),
+        ("params.yaml", {"studies": ["tyo"]}, "Did you mean 'toy'"),
+        ("params.yaml", {"version": 2}, "Upgrade eegops"),
+        ("params.yaml", {"overrides": {"toy": {"mpl": {}}}}, "Did you mean 'mlp'"),
+        (
+            "params.yaml",
+            {"overrides": {"toy": {"mlp": {"training": {"learning_rat": 1}}}}},
+            "params.yaml.*'learning_rate'",
+        ),
+        ("params.yaml", {"overrides": {"toy": {"mlp": {"training": {"learning_rate": "0,01"}}}}}, "with a point"),
+        ("pipelines/toy.yaml", {"experiments": {"mlp": {"network": {"hiden": 3}}}}, "toy.yaml.*Did you mean 'hidden'"),
+        (
+            "pipelines/toy.yaml",
+            {"experiments": {"mlp": {"network": {"hidden": 0}}}},
+            "hidden: .* greater than or equal to 1",
+        ),
+        ("pipelines/toy.yaml", {"experiments": {"mlp": {"representation": {"kind": "bandpower"}}}}, "'band-power'"),
+        ("pipelines/toy.yaml", {"experiments": {"mlp": {"protocols": ["cross-subjects"]}}}, "'cross-subject'"),
+        ("pipelines/toy.yaml", {"experiments": {"mlp": {"extends": "mlp"}}}, "extends itself"),
+        ("pipelines/toy.yaml", {"defaults": {"budgets": {"quick": {"network": {}}}}}, "unknown key 'network'"),
+        ("pipelines/datasets/toy.yaml", {"labels": {"clases": {}}}, "datasets/toy.yaml: labels: .*'classes'"),
+    ],
+)
+def test_a_mistake_gets_its_file_and_the_nearest_name(tmp_path, file, patch, message):
+    edit(make_project(tmp_path) / file, patch)
+    with pytest.raises(EegopsError, match=message):
+        Plan(Project(tmp_path)).jobs()
+
+
+@pytest.mark.parametrize(
+    "text", ["studies: !!python/object/apply:os.getcwd []", "a: &a [*a]", "seed: 1\nseed: 2", "a:\n\tb: 1"]
+)
+def test_yaml_that_is_not_plain_data_is_refused(tmp_path, text):
+    (tmp_path / "params.yaml").write_text(text)
+    with pytest.raises(EegopsError, match="params.yaml"):
+        read_params(tmp_path)
+
+
+def test_params_in_utf16_and_upper_case_mean_the_same_and_keep_comments(tmp_path):
+    shutil.copytree(REPO / "pipelines", tmp_path / "pipelines")
+    text = (REPO / "params.yaml").read_text()
+    (tmp_path / "params.yaml").write_text(text.upper().replace("\n", "\r\n"), encoding="utf-16")
+    assert read_params(tmp_path) == read_params(REPO)
+    set_params(tmp_path, {"data": "public", "studies": ["ssfi"]})
+    assert "# FOLDS" in (tmp_path / "params.yaml").read_text(encoding="utf-8")
+    assert (read_params(tmp_path).data, read_params(tmp_path).studies) == ("public", ["ssfi"])
+    with pytest.raises(EegopsError, match="Did you mean 'ssfi'"):
+        set_params(tmp_path, {"studies": ["sffi"]})
+    assert read_params(tmp_path).studies == ["ssfi"]
+
+
+def test_every_setting_is_documented():
+    import inspect
+
+    def descendants(model: type[BaseModel]):
+        return [found for child in model.__subclasses__() for found in (child, *descendants(child))]
+
+    for kind in representations.kinds():
+        representations.import_module(f"eegops.representations.{kind.replace('-', '_')}")
+    user_facing = [model for model in descendants(Settings) if model.__name__ not in ("Job", "Options")]
+    names = {field.alias or name for model in user_facing for name, field in model.model_fields.items()}
+    names |= {
+        name for kind in models.kinds() for name in list(inspect.signature(models.network_class(kind)).parameters)[2:]
+    }
+    docs = "".join((REPO / "docs" / page).read_text() for page in ("settings.md", "data.md"))
+    assert not [name for name in sorted(names | {*models.kinds(), *representations.kinds()}) if f"`{name}`" not in docs]

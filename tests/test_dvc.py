@@ -1,0 +1,64 @@
+"""The pipeline through DVC and the command line."""
+
+import json
+import shutil
+import sys
+
+import pandas as pd
+
+from eegops.common.text import read_yaml
+from support import MLP, edit, make_project, modified, shell, with_dvc
+
+COLUMNS = "study dataset experiment protocol simulated audit "
+COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id"
+
+
+def test_a_project_from_no_git_to_experiments(tmp_path):
+    root = with_dvc(
+        make_project(tmp_path / "project", params={"overrides": {"toy": {"mlp": {"training": MLP["training"]}}}})
+    )
+    shell(root, "eegops", "repro")
+    board = pd.read_csv(root / "reports/leaderboard.csv")
+    assert list(board.columns) == COLUMNS.split()
+    assert board["simulated"].all() and (board["accuracy"] > 0.7).all()
+    assert "Running stage" not in shell(root, "dvc", "repro").stdout
+    assert "toy-toy" in shell(root, "dvc", "metrics", "show").stdout
+    shell(root, "dvc", "plots", "show")
+    assert "mlp, cross-subject, toy (simulated)" in (root / "dvc_plots/index.html").read_text()
+
+    shell(root, "git", "init", "-q")
+    shell(root, "git", "add", ".")
+    shell(root, "git", "commit", "-qm", "Start")
+    shutil.rmtree(root / "mlflow")
+    shell(root, "eegops", "repro")
+    trace, lock = shell(root, "eegops", "trace", "toy-toy").stdout, read_yaml(root / "dvc.lock")["stages"]
+    assert shell(root, "git", "rev-parse", "HEAD").stdout.strip() in trace
+    assert lock["fetch"]["outs"][0]["md5"] in trace and lock["represent"]["outs"][0]["md5"] in trace
+    tensor_hash = json.loads((root / "results/runs/toy.toy.mlp.holdout/run.json").read_text())["data"]["tensor_hash"]
+    assert tensor_hash in trace and (root / ".dvc/cache/files/md5" / tensor_hash[:2] / tensor_hash[2:]).exists()
+
+    tensors = modified(root / "data/tensors")
+    output = shell(root, "dvc", "exp", "run", "-S", "overrides.toy.mlp.training.learning_rate=0.003").stdout
+    assert "Running stage 'train'" in output and "Running stage 'represent'" not in output
+    assert modified(root / "data/tensors") == tensors
+
+
+def test_an_error_is_one_line_without_credentials(tmp_path):
+    edit(make_project(tmp_path) / "params.yaml", {"sead": 1})
+    assert (
+        shell(tmp_path, "eegops", "stage", "plan", code=1).stderr
+        == "error: params.yaml: unknown key 'sead'. Did you mean 'seed'?\n"
+    )
+    failed = shell(
+        tmp_path, "eegops", "card", "a", env={"MLFLOW_TRACKING_URI": "http://me:hunter2@127.0.0.1:x"}, code=1
+    )
+    assert "does not answer" in failed.stderr and "hunter2" not in failed.stderr
+
+
+def test_help_and_early_stages_import_only_what_they_use(tmp_path):
+    def loaded(module):
+        return set(shell(tmp_path, sys.executable, "-c", f"import sys, {module}; print(*sys.modules)").stdout.split())
+
+    assert not {"numpy", "pydantic", "rich"} & loaded("eegops.cli.app")
+    assert not {"torch", "mlflow", "sklearn", "matplotlib"} & loaded("eegops.stages.represent, eegops.stages.train")
+    assert "torch" not in loaded("eegops.stages.register, eegops.stages.report")

@@ -1,0 +1,95 @@
+"""docs/tutorial.md, followed in a new environment outside the checkout.
+
+By default that environment borrows this one's dependencies. `make test-install` installs them anew.
+"""
+
+import io
+import os
+import re
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from eegops.common.text import read_yaml
+from support import REPO, answers, background, edit, free_port, shell, wait_until
+
+FULL = bool(os.environ.get("EEGOPS_TEST_FULL_INSTALL"))
+
+
+def install(folder, origin):
+    """Install a copy of the checkout as a wheel or from a git URL, and return the environment's programs."""
+    ignored = shutil.ignore_patterns(
+        ".venv", ".git", ".dvc", ".eegops", ".*_cache", "data", "results", "reports", "mlflow"
+    )
+    source = shutil.copytree(REPO, folder / "source", ignore=ignored)
+    pip = (sys.executable, "-m", "pip", "--quiet")
+    if origin == "wheel":
+        shell(folder, *pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", folder, source)
+        (what,) = folder.glob("*.whl")
+    else:
+        shell(source, "sh", "-c", "git init -q && git add . && git commit -qm Start")
+        what = f"git+{source.as_uri()}"
+    shell(folder, sys.executable, "-m", "venv", "--without-pip", "env")
+    programs, options = folder / "env/bin", ("-c", REPO / "constraints.txt")
+    if not FULL:
+        (next(folder.glob("env/lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        for tool in ("dvc", "mlflow", "uvicorn"):
+            script = Path(sys.executable).with_name(tool).read_text().split("\n", 1)[1]
+            (programs / tool).write_text(f"#!{programs}/python\n{script}")
+            (programs / tool).chmod(0o755)
+        options = ("--no-deps", "--no-build-isolation", "--ignore-installed")
+    shell(folder, *pip, "--python", programs / "python", "install", *options, what)
+    assert str(folder) in shell(folder, programs / "python", "-c", "import eegops; print(eegops.__file__)").stdout
+    return programs
+
+
+def test_init_from_a_git_url_pins_that_commit(tmp_path):
+    programs = install(tmp_path, "git")
+    shell(tmp_path, "eegops", "init", "study", programs=programs)
+    assert re.search(r"eegops @ git\+file://.*@[0-9a-f]{40}", (tmp_path / "study/requirements.txt").read_text())
+    steps = read_yaml(tmp_path / "study/.github/workflows/retrain.yml")["jobs"]["retrain"]["steps"]
+    assert "make retrain" in [step.get("run") for step in steps]
+    assert "eegops promote" in shell(tmp_path / "study", "make", "-n", "retrain").stdout
+    assert "not empty" in shell(tmp_path, "eegops", "init", "study", programs=programs, code=1).stderr
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"] if FULL else ["wheel"])
+def test_the_tutorial(shared, tmp_path, origin):
+    programs, port, project = install(tmp_path, origin), free_port(), tmp_path / "study"
+    shutil.copytree(shared("physionet-imagery"), tmp_path / "imagery")
+    (tmp_path / "imagery/S012").rename(tmp_path / "S012")
+    text = (REPO / "docs/tutorial.md").read_text().replace("5001", str(port))
+    first, *commands = [
+        line for block in re.findall(r"```console\n(.*?)```", text, re.S) for line in re.findall(r"(?m)^\$ (.*)", block)
+    ]
+    shell(tmp_path, "sh", "-c", first, programs=programs)
+    if not FULL:
+        short = {"budgets": {"standard": {"folds": 1, "epochs": 1}}}
+        edit(
+            project / "pipelines/baselines.yaml",
+            {
+                "defaults": short,
+                "experiments": {"eegnet": {"only": ["sim-faces"]}, "tangent-space": {"only": ["sim-faces"]}},
+            },
+        )
+    printed = {}
+    for command in commands:
+        if command.startswith("eegops serve"):
+            break
+        printed[command.split()[1]] = shell(project, "sh", "-c", command, programs=programs).stdout
+    predicted = pd.read_csv(io.StringIO(printed["predict"]))
+    assert list(predicted.columns) == ["recording", "onset", "predicted", "p_left", "p_right"] and len(predicted) == 15
+    assert read_yaml(project / "recordings/imagery.dvc")["outs"][0]["md5"] in printed["trace"]
+
+    project = project.rename(tmp_path / "renamed")
+    with background(project, "sh", "-c", command, programs=programs):
+        wait_until(lambda: answers(f"http://127.0.0.1:{port}/ping"))
+        for later in commands[commands.index(command) + 1 :]:
+            reply = shell(project, "sh", "-c", later, programs=programs).stdout
+    served = pd.DataFrame(pd.read_json(io.StringIO(reply))["predictions"].tolist())
+    np.testing.assert_allclose(served["p_left"], predicted["p_left"], atol=1e-4)
