@@ -60,6 +60,9 @@ class Classifier(pl.LightningModule):
 
     def setup(self, stage: str) -> None:
         """Freeze before DDP looks for gradients."""
+        # Spawned processes start with the metrics' states in memory that they all share.
+        self.hits.reset()
+        self.train_loss.reset()
         rates = self.learning_rates()
         for name, parameter in self.model.network.named_parameters():
             parameter.requires_grad_(rates.get(name.split(".")[0], rates[""]) > 0)

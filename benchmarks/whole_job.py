@@ -1,0 +1,64 @@
+"""From raw files to cross-validated EEGNet scores on physionet-imagery, against braindecode.
+
+    python -m benchmarks.whole_job PEER_PYTHON
+
+PEER_PYTHON is the Python of an environment with braindecode, whose torch needs a matching torchaudio.
+Both sides get two cores, the same folds, filter, rate, batches, optimiser, schedule and epochs.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from eegops.common.text import write_yaml
+from eegops.config.plan import read_plan
+from eegops.stages.runs import read_run
+from eegops.stages.train import planned_runs
+
+HERE = Path(__file__).parent
+EXPERIMENT = {
+    "extends": "baselines/eegnet",
+    "protocols": ["cross-subject"],
+    "training": {"epochs": 30, "patience": None, "balanced": False},
+}
+
+
+def timed(root: Path, *command: object) -> tuple[float, str]:
+    """A command's seconds and output."""
+    start = time.perf_counter()
+    output = subprocess.run(list(map(str, command)), cwd=root, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return time.perf_counter() - start, output
+
+
+def main(peer_python: str) -> None:
+    """Our time includes the audit, the figures and a sixth fit, that of the registered model."""
+    with TemporaryDirectory() as folder:
+        root = Path(folder)
+        shutil.copytree(HERE.parent / "pipelines", root / "pipelines")
+        write_yaml(
+            root / "pipelines/job.yaml",
+            {"data": {"public": ["physionet-imagery"]}, "experiments": {"eegnet": EXPERIMENT}},
+        )
+        write_yaml(root / "params.yaml", {"studies": ["job"], "data": "public", "compute": {"workers": 2}})
+        stages = {
+            stage: timed(root, sys.executable, "-m", "eegops", "stage", stage)[0]
+            for stage in ("plan", "fetch", "epoch", "represent", "train")
+        }
+        (run,) = planned_runs(root, read_plan(root, "train"))
+        subjects = run.tensor().rows["subject"]
+        folds = [[sorted(set(subjects.iloc[side])) for side in (*fold.members[0], fold.test)] for fold in run.folds]
+        files = root / "data/raw/physionet-imagery/files"
+        seconds, output = timed(root, peer_python, HERE / "whole_job_peer.py", files, json.dumps(folds))
+        ours, scores = sum(stages.values()) - stages["fetch"], read_run(root, run.name)["metrics"]
+    print(
+        f"eegops: {ours:.0f} s, accuracy {scores['accuracy']:.3f} ({scores['ci_low']:.3f} to {scores['ci_high']:.3f})"
+    )
+    print(f"braindecode: {seconds:.0f} s, accuracy {output.split()[-1]}; ratio {seconds / ours:.2f}")
+
+
+if __name__ == "__main__":
+    main(str(Path(sys.argv[1]).absolute()))
