@@ -19,7 +19,7 @@ test: $(READY)
 	touch $@
 
 test-services: .venv/.services  # needs PostgreSQL's programs
-	.venv/bin/pytest -q -m services
+	.venv/bin/pytest -q -m services -n 2 --dist loadfile
 
 test-install: $(READY)  # the tutorial, from a wheel and from a git URL, each with all dependencies installed anew
 	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q tests/test_tutorial.py

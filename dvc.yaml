@@ -62,7 +62,7 @@ stages:
       - reports/figures: {persist: true}
       - reports/plots: {persist: true}
     metrics:
-      - reports/metrics.json: {persist: true}
+      - reports/metrics: {persist: true}
 
 plots:
   - Accuracy of each run:

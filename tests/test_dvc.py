@@ -22,7 +22,7 @@ def test_a_project_from_no_git_to_experiments(tmp_path):
     assert list(board.columns) == COLUMNS.split()
     assert board["simulated"].all() and (board["accuracy"] > 0.7).all()
     assert "Running stage" not in shell(root, "dvc", "repro").stdout
-    assert "toy-toy" in shell(root, "dvc", "metrics", "show").stdout
+    assert "toy.toy.mlp.cross-subject" in shell(root, "dvc", "metrics", "show").stdout
     shell(root, "dvc", "plots", "show")
     assert "mlp, cross-subject, toy (simulated)" in (root / "dvc_plots/index.html").read_text()
 

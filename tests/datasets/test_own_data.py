@@ -14,8 +14,9 @@ from eegops.datasets import writers
 from eegops.datasets.draft import draft_dataset
 from eegops.datasets.recording import Event, Recording
 from eegops.datasets.spec import Reader
+from eegops.registry.promotion import label_trials
 from eegops.stages.epoch import read_survey
-from support import CHANNELS, REPO, edit, make_project, run_stages, with_dvc
+from support import CHANNELS, MLP, REPO, edit, make_project, run_stages, with_dvc
 
 EVENTS = [Event(1.0, 1.0, "1"), Event(3.0, 1.0, "2"), Event(5.0, 1.0, "1")]
 
@@ -105,6 +106,27 @@ def test_nothing_is_dropped_silently_and_rates_may_mix(root):
     np.testing.assert_allclose(
         epochs[np.array([len(epochs.rows) - 1])][0, -1], 40 * np.sin(2 * np.pi * 3 * np.arange(128) / 128), atol=0.2
     )
+
+
+def test_a_band_table_trains_and_its_model_labels_tables_and_raw_recordings(root, capsys):
+    rng, subjects = np.random.default_rng(0), np.arange(10).repeat(6)
+    columns = {
+        f"{name}_{band}": rng.uniform(1, 2, 60) + subjects % 2
+        for name in CHANNELS
+        for band in ("theta", "alpha", "beta")
+    }
+    table = pd.DataFrame({"Subject": subjects, "Label": np.array(["well", "ill"])[subjects % 2], **columns})
+    table.to_csv(path := root / "recordings/own/bands.csv", sep=";", decimal=",", index=False)
+    write_yaml(root / "pipelines/datasets/own.yaml", draft_dataset(path.parent, "own", Reader(), {}, None))
+    edit(root / "pipelines/toy.yaml", {"experiments": {"raw": MLP | {"representation": {"kind": "waveform"}}}})
+    run_stages(root)
+    assert "toy/raw is left out on own" in capsys.readouterr().err
+    model = eegops.load_model(root / "results/models/toy-own")
+    assert model.predict(path)["predicted"].tolist() == table["Label"].tolist()
+    writers.write_edf(root / "raw.edf", recording(0))
+    assert len(model.predict(root / "raw.edf")) == 8
+    trials = read_survey(root, "own")[1]
+    assert len(label_trials(model, path.parent, ["bands.csv"], trials.head(9))) == 9
 
 
 def test_phyaat_archives_in_their_documented_layout(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help is instant."""
 
 import errno
+import io
 import os
 import sys
 
@@ -19,6 +20,8 @@ def main() -> None:
     """Run a command. An error that the user can mend is one message and exit code 1."""
     from eegops.cli.app import app
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # class names and µV, whatever the locale
     try:
         app()
     except (EegopsError, OSError) as error:

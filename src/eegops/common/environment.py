@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from eegops.common.errors import EegopsError
 
@@ -22,6 +23,13 @@ def keep_private() -> None:
 def redact(text: str) -> str:
     """Hide the credentials of every URI in a text."""
     return _SECRET_QUERY.sub(r"\1***", _USER_INFO.sub("***@", text))
+
+
+def without_credentials(content: Any) -> Any:
+    """JSON-like settings with the credentials of their URIs hidden."""
+    if isinstance(content, dict):
+        return {key: without_credentials(value) for key, value in content.items()}
+    return redact(content) if isinstance(content, str) else content
 
 
 def say(message: str) -> None:

@@ -11,7 +11,7 @@ class EegopsError(Exception):
 def suggest(name: object, valid: Iterable[str]) -> str:
     """Say which valid name is nearest, or list them where none is near."""
     by_lower = {option.lower(): option for option in valid}
-    near = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.5)
+    near = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.6)
     if near:
         return f"Did you mean '{by_lower[near[0]]}'?"
     return f"Choose from: {some(sorted(by_lower.values()), 20) or '(none)'}."

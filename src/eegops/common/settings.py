@@ -44,6 +44,7 @@ class Settings(BaseModel):
             elif isinstance(value, str) and get_origin(known[name].annotation) is Literal:
                 value = value.strip().lower()
                 choices = get_args(known[name].annotation)
+                value = next((choice for choice in choices if str(choice) == value), value)
                 if value not in choices and isinstance(choices[0], str):
                     raise ValueError(f"'{value}' is not a choice for '{name}'. {suggest(value, choices)}")
             matched[name] = value

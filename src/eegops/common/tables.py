@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,7 @@ class Table:
     def texts(self, column: str) -> np.ndarray:
         """A column as trimmed strings, with '' for empty cells. Whole numbers lose their '.0'."""
         codes, values = pd.factorize(self.frame[column])
-        cleaned = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", str(value).strip()) for value in values]
+        cleaned = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", normalize("NFC", str(value).strip())) for value in values]
         return np.array([*cleaned, ""], dtype=object)[codes]
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from eegops.common.environment import say
 from eegops.common.errors import EegopsError
 from eegops.common.files import digest, file_hash, read_json, write_json
 from eegops.config.recipes import Project
@@ -133,6 +134,18 @@ class Plan:
             tensors=tensors, epochs=epochs, budget=budget, limits=limits, cuts=cuts,
         )  # fmt: skip
 
+    def _runs_on(self, study: str, name: str, dataset: str) -> bool:
+        experiment = self.project.experiment(study, name, dataset)
+        if dataset not in (experiment.only or [dataset]):
+            return False
+        representation = build_representation(
+            experiment.representation, f"{self.project.where(study, name)}: representation"
+        )
+        if self.project.dataset(dataset).reader.format == "bands" and not representation.reads_band_tables:
+            say(f"{study}/{name} is left out on {dataset}: it needs waveforms, and that is a band table")
+            return False
+        return True
+
     def jobs(self) -> list[Job]:
         """Every selected experiment on every dataset of its study."""
         project = self.project
@@ -143,7 +156,7 @@ class Plan:
             for study in dict.fromkeys(project.params.studies)
             for dataset in project.datasets_of(study)
             for name in project.experiment_names(study)
-            if dataset in (project.experiment(study, name, dataset).only or [dataset])
+            if self._runs_on(study, name, dataset)
         ]
         if not jobs:
             raise EegopsError(

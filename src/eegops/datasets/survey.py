@@ -1,5 +1,6 @@
 """One pass over a dataset: which recordings are usable, their trials, and what is wrong with them."""
 
+import re
 from collections import Counter
 from fnmatch import fnmatch
 from pathlib import Path
@@ -24,12 +25,15 @@ _COLUMNS = ["subject", "session", "recording", "trial", "onset", "duration", "la
 
 
 def recording_names(folder: Path, dataset: Dataset) -> list[str]:
-    """The recordings that the dataset's `files` pattern matches, in any letter case."""
+    """The recordings that the dataset's `files` pattern matches, in any letter case.
+
+    Their order stands for time, so numbers in names count: session2 comes before session10.
+    """
     pattern = dataset.files.lower().replace("**/", "")
     beside = (dataset.labels.file or "").replace("{stem}", "*")
     return [
         name
-        for name in list_files(folder)
+        for name in sorted(list_files(folder), key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
         if is_recording(name) and fnmatch(name.lower(), pattern)
         if not fnmatch(name, beside) and not fnmatch(Path(name).name, beside)
     ]
@@ -51,10 +55,7 @@ def band_trials(folder: Path, name: str, dataset: Dataset) -> tuple[BandTable, p
     codes = one_spelling(table.texts(table.need(dataset.labels.name or "label")))
     if (blank := (subjects == "") | (codes == "")).any():
         raise EegopsError(f"{table.path}, line {table.frame.index[blank.argmax()]}: no subject or label. Fill it in.")
-    given = bands.texts("trial")
-    ids = pd.Series(given if given is not None else [f"{name}#{i}" for i in range(len(codes))])
-    if ids.duplicated().any():
-        ids = pd.Series([f"{s}/{t}" for s, t in zip(subjects, ids, strict=True)])
+    ids = bands.row_names()
     named = name_classes([Event(i, 0, code) for i, code in enumerate(codes)], dataset.labels)
     trials = pd.DataFrame({"subject": subjects, "session": "", "recording": ids, "trial": ids, "onset": 0.0})
     trials = trials.iloc[[int(event.onset) for event in named]]
@@ -69,9 +70,11 @@ def _survey_bands(
         flat = (bands.values[trials.index] == 0).any(axis=2)
         for row in np.flatnonzero(flat.any(axis=1)):
             notes.append(f"{trials['trial'].iloc[row]}: flat channel {some(np.array(bands.channels)[flat[row]])}")
-    first = tables[0][0]
+    first, trials = tables[0][0], pd.concat([trials for _, trials in tables])
+    if (twice := trials["trial"][trials["trial"].duplicated()]).size:
+        raise EegopsError(f"{folder}: the trial '{twice.iloc[0]}' is in two tables. Join them, or rename the trials.")
     summary = {"channels": first.channels, "bands": first.bands, "sfreq": dataset.reader.sfreq or 256.0, "files": names}
-    return summary, pd.concat([trials for _, trials in tables])
+    return summary, trials
 
 
 def _survey_recordings(

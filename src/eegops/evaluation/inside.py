@@ -58,6 +58,8 @@ def maximise_filters(branch: nn.Sequential, real: Tensor) -> list[tuple[np.ndarr
         for _ in range(ASCENT_STEPS):
             images.requires_grad_()
             (slope,) = torch.autograd.grad(upto(images)[own, own].mean(dim=(1, 2)).sum(), images)
+            # Real images are smooth. Pooling's gradient is not, and alone it would draw only noise.
+            slope = nn.functional.avg_pool2d(slope, 7, 1, 3, count_include_pad=False)
             step = slope / (slope.square().mean(dim=(1, 2, 3), keepdim=True).sqrt() + 1e-30)
             images = (images.detach() + 0.15 * step).clamp(-3, 3)
         peak = torch.maximum(upto(images)[own, own].amax(dim=(1, 2)), upto(fast_layout(real)).amax(dim=(0, 2, 3)))

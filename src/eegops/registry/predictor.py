@@ -129,9 +129,7 @@ class Predictor:
     def label_table(self, bands: BandTable, subject: str | None) -> pd.DataFrame:
         """Classify the rows of a band table."""
         values, names = (bands.select(self.channels, self.signals.bands).astype(np.float32), bands.texts("trial"))
-        rows = pd.DataFrame(
-            {"recording": [f"{bands.table.path}#{i}" for i in range(len(values))] if names is None else names}
-        )
+        rows = pd.DataFrame({"recording": bands.row_names()})
         subjects = bands.texts("subject")
         rows = rows.assign(onset=0.0, subject=(subject or "") if subjects is None else subjects)
         if "" in self.package["members"]:
@@ -167,6 +165,8 @@ class Predictor:
                     f"{path}: no event {some(codes)}. It has: {some(present, 12) or 'none'}. Correct --events."
                 )
             return chosen
+        if labels.origin == "ranges":
+            return []  # the training recordings' timetable says nothing about a new one
         events = find_events(recording, labels, path)
         if labels.origin == "subjects":
             return events

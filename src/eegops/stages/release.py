@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eegops.common.environment import without_credentials
 from eegops.common.files import digest, write_json
 from eegops.common.outputs import Outputs
 from eegops.protocols.provenance import trials_behind
@@ -73,7 +74,7 @@ def package(root: Path, plan: dict[str, Any], chosen: Run, final: Run) -> None:
             "run": final.name,
             "record": {key: value for key, value in record.items() if key != "folds"},
             "chosen_by": {"protocol": chosen.protocol_name, "metrics": runs.read_run(root, chosen.name)["metrics"]},
-            "dataset": dataset,
+            "dataset": without_credentials(dataset),
             "signals": asdict(tensor.signals),
             "members": members,
             "unit": final.holdout_unit,

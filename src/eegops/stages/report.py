@@ -202,20 +202,14 @@ def _section(root: Path, plan: dict[str, Any], task: tuple[str, list[Record], di
     }
 
 
-def _write_for_dvc(root: Path, records: list[Record], models: dict[str, dict[str, str]]) -> None:
-    """metrics.json stays short enough for `dvc metrics show`: each study's chosen run. The plots hold every run."""
-    by_name = {record["name"]: record for record in records}
-    shown = ("accuracy", "ci_low", "ci_high", "chance")
-    summary = {
-        name: {key: round(by_name[model["chosen"]]["metrics"][key], 4) for key in shown}
-        for name, model in models.items()
-    }
-    write_json(root / "reports" / "metrics.json", summary)
-    scores = [
-        {"run": figures.title_of(record).replace("\n", ", "), **{key: record["metrics"][key] for key in shown}}
-        for record in records
-    ]
-    write_json(root / "reports" / "plots" / "scores.json", scores)
+def _write_for_dvc(reports: Path, records: list[Record]) -> None:
+    """A metrics file a run, so that `dvc metrics show` prints a row for each."""
+    bars = []
+    for record in records:
+        scores = {key: round(record["metrics"][key], 4) for key in ("accuracy", "ci_low", "ci_high", "chance")}
+        write_json(reports / "metrics" / f"{record['name']}.json", scores | {key: record[key] for key in _NAMES[4:]})
+        bars.append({"run": figures.title_of(record).replace("\n", ", "), **scores})
+    write_json(reports / "plots" / "scores.json", bars)
 
 
 def run(root: Path) -> None:
@@ -228,10 +222,10 @@ def run(root: Path) -> None:
     write_csv(
         reports / "leaderboard.csv", pd.DataFrame(rows, columns=[*_NAMES, *_SCORES, "run_id"]).astype({"n_test": int})
     )
-    for folder in ("figures", "plots"):
+    for folder in ("figures", "plots", "metrics"):
         shutil.rmtree(reports / folder, ignore_errors=True)
         (reports / folder).mkdir()
-    _write_for_dvc(root, records, index["models"])
+    _write_for_dvc(reports, records)
     grouped: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         grouped[f"{record['study']}-{record['dataset']}"].append(record)

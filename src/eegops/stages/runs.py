@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from eegops.common.environment import without_credentials
 from eegops.common.files import digest, file_hash, read_json, write_json
 from eegops.common.outputs import Outputs
 from eegops.common.store import Store
@@ -128,7 +129,7 @@ def _score(root: Path, task: tuple[Run, str]) -> None:
             scores |= inside.look_inside(
                 job.experiment, tensor, first / fits.WEIGHTS, facts, run.folds[0].test, title, folder
             )
-        write_json(folder / "run.json", record | {"metrics": scores})
+        write_json(folder / "run.json", without_credentials(record) | {"metrics": scores})
 
 
 _hashes: dict[tuple[Path, int], str] = {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from eegops.common.errors import EegopsError, some
 from eegops.common.tables import Table, read_table
@@ -29,6 +30,15 @@ class BandTable:
             raise EegopsError(f"{self.table.path}: no columns for the band {some(missing)}. Add them.")
         picked = self.values[:, locate(channels, self.channels, self.table.path)]
         return picked[:, :, [self.bands.index(band) for band in bands]]
+
+    def row_names(self) -> pd.Series:
+        """A name for each row: its `trial`, with its subject where trials repeat, or else its place in the file."""
+        trials, subjects = self.texts("trial"), self.texts("subject")
+        if trials is not None and len(set(trials)) < len(trials) and subjects is not None:
+            trials = subjects + "/" + trials
+        if trials is None or len(set(trials)) < len(trials):
+            return pd.Series([f"{self.table.path.name}#{i}" for i in range(len(self.values))])
+        return pd.Series(trials)
 
     def texts(self, name: str) -> np.ndarray | None:
         """An optional column of names, such as `subject`."""
