@@ -90,21 +90,21 @@ def _stage(root: Path, stage: str) -> tuple[float, float]:
 
 
 def scale() -> pd.DataFrame:
-    """SSFI on simulated sets of a tenth of PhyAAt's size, and of all of it: 25 subjects of 40 minutes."""
+    """SSFI on simulated sets of a tenth of PhyAAt's size, and of all of it: 25 subjects of 2 x 20 minutes."""
     dataset, recipe = read_yaml(REPO / "pipelines/datasets/sim-attention.yaml"), read_yaml(REPO / "pipelines/ssfi.yaml")
     # One model for everyone, so that one fit reads from the whole tensor; the budget's steps grow with the data.
     found = []
-    for subjects, trials in ((5, 200), (25, 400)):
-        budget = {"quick": {"epochs": 1, "steps": subjects * trials // 20, "folds": 1}}
+    for subjects, sessions in ((5, 1), (25, 2)):
+        budget = {"quick": {"epochs": 1, "steps": 10 * subjects * sessions, "folds": 1}}
         cnn = merge(recipe["experiments"]["cnn"], {"protocols": ["cross-subject"], "budgets": budget})
         with TemporaryDirectory() as folder:
             root = Path(folder)
-            size = {"subjects": subjects, "trials": trials, "seconds": 5.5}
+            size = {"subjects": subjects, "sessions": sessions, "trials": 200, "seconds": 5.5}
             write_yaml(root / "pipelines/datasets/sim-attention.yaml", merge(dataset, {"simulate": size}))
             write_yaml(root / "pipelines/ssfi.yaml", recipe | {"experiments": {"cnn": cnn}})
             write_yaml(root / "params.yaml", {"studies": ["ssfi"], "compute": {"workers": 1}})
             for stage in STAGES[:5]:
-                found.append((stage, subjects * trials * 6 / 3600, *_stage(root, stage)))
+                found.append((stage, subjects * sessions / 3, *_stage(root, stage)))
             (tensor,) = (root / "data/tensors").iterdir()
             rows = len(np.load(tensor / "array.npy", mmap_mode="r"))
             sizes = {

@@ -128,7 +128,7 @@ class Predictor:
 
     def label_table(self, bands: BandTable, subject: str | None) -> pd.DataFrame:
         """Classify the rows of a band table."""
-        values, names = (bands.select(self.channels, self.signals.bands).astype(np.float32), bands.texts("trial"))
+        values = bands.select(self.channels, self.signals.bands).astype(np.float32)
         rows = pd.DataFrame({"recording": bands.row_names()})
         subjects = bands.texts("subject")
         rows = rows.assign(onset=0.0, subject=(subject or "") if subjects is None else subjects)
