@@ -103,5 +103,7 @@ experiments:
     epochs: {sfreq: 64}
     cleaning: {highpass: null, lowpass: 20}
     network: {kernel: 32, dropout: 0.5}
+    budgets:
+      standard: {epochs: 60}
     ensemble: {members: 4, rotate: true}
     protocols: [cross-subject]

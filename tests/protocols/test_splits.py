@@ -54,8 +54,10 @@ def test_serial_trains_on_the_first_hundred_segments_of_each_class():
     assert (seen.groupby("label")["onset"].max() < test.groupby("label")["onset"].min()).all()
 
 
-def test_folds_of_overlapping_epochs_are_contiguous():
-    for fold in Splitter(make_rows(1, 200, spacing=0.6), Protocol(kind="k-fold", folds=10), 0).folds():
+def test_folds_of_overlapping_epochs_are_contiguous_and_validate_in_different_places():
+    folds = Splitter(make_rows(1, 200, spacing=0.6), Protocol(kind="k-fold", folds=10), 0).folds()
+    assert len({fold.members[0][1][-1] for fold in folds}) >= 8
+    for fold in folds:
         assert (np.diff(fold.test) == 1).all() and sum(map(len, fold.members[0])) >= 175
 
 

@@ -34,7 +34,7 @@ class Splitter:
         self._subject, self._label, self._trial = (codes(rows[name]) for name in ("subject", "label", "trial"))
         self._shuffled = protocol.kind == "shuffled"
         self._overlap = not self._shuffled and trials_overlap(rows)
-        self._in_order = self._overlap or (protocol.model_a_subject and protocol.kind not in ("k-fold", "shuffled"))
+        self._forward = protocol.model_a_subject and protocol.kind not in ("k-fold", "shuffled")
         if protocol.unseen_subjects:
             self._unit = self._subject
             self._stratum = self._label if labels_belong_to_subjects(rows) else np.zeros(len(rows), int)
@@ -48,7 +48,7 @@ class Splitter:
         rng = np.random.default_rng(self.seed)
         units, first = np.unique(self._unit[pool], return_index=True)
         strata = self._stratum[pool][first]
-        keep_order = self._in_order and not self.protocol.unseen_subjects
+        keep_order = (self._overlap or self._forward) and not self.protocol.unseen_subjects
         for stratum in np.unique(strata):
             yield units[strata == stratum] if keep_order else rng.permutation(units[strata == stratum])
 
@@ -72,15 +72,11 @@ class Splitter:
         return rest[~shares_samples(self.rows, rest, held)] if self._overlap else rest
 
     def _validation(self, pool: np.ndarray, number: int) -> np.ndarray:
-        """A share of each stratum: its last trials in time, or units that differ from fold to fold."""
+        """A share of each stratum: the last trials before a later test, or else units that differ by fold."""
         chosen = []
         for units in self._strata(pool):
             size = min(max(1, round(self.protocol.validation * len(units))), len(units) - 1)
-            start = (
-                -size
-                if self._in_order and not self.protocol.unseen_subjects
-                else number * len(units) // self.protocol.folds
-            )
+            start = -size if self._forward else number * len(units) // self.protocol.folds
             chosen.append(np.take(units, start + np.arange(size), mode="wrap"))
         return self._rows_of(pool, chosen)
 
