@@ -42,8 +42,8 @@ def heatmap(
     """Shares from 0 to 1 as a labelled grid."""
     image = axes.imshow(values, cmap="Blues", vmin=0, vmax=1)
     slanted = {"rotation": 45, "ha": "right"} if sum(map(len, columns)) > 28 else {}
-    axes.set_xticks(range(len(columns)), [name[:12] for name in columns], **slanted)
-    axes.set_yticks(range(len(rows)), [name[:12] for name in rows])
+    axes.set_xticks(range(len(columns)), [name[:24] for name in columns], **slanted)
+    axes.set_yticks(range(len(rows)), [name[:24] for name in rows])
     for (row, column), text in np.ndenumerate(texts if texts is not None else np.empty((0, 0))):
         axes.text(column, row, text, ha="center", va="center", color="white" if values[row, column] > 0.55 else "black")
     return image
@@ -52,8 +52,9 @@ def heatmap(
 def confusion(predictions: pd.DataFrame, title: str, path: Path) -> None:
     """Counts of test rows, shaded by their share of the true class."""
     counts, classes = metrics.confusion_counts(predictions), metrics.classes_of(predictions)
-    figure = canvas(title, 4.2, 4, fitted=False)
-    axes = figure.add_axes((0.27, 0.22, 0.66, 0.63))
+    long_names = max(map(len, classes)) > 9 or sum(map(len, classes)) > 28
+    figure = canvas(title, 4.2, 4, fitted=long_names)
+    axes = figure.add_subplot() if long_names else figure.add_axes((0.24, 0.14, 0.7, 0.7))
     heatmap(axes, counts / counts.sum(axis=1, keepdims=True).clip(1), counts, classes, classes)
     axes.set(xlabel="Predicted", ylabel="True")
     save(figure, path)

@@ -104,14 +104,15 @@ def log_run(
         "budget.cuts": "; ".join(record["cuts"]) or "none",
         "mlflow.note.content": "\n\n".join(map(markdown_text, notes)),
     }
-    marks = " (simulated)" * record["simulated"] + " (LEAKY)" * (record["audit"] == "leaky")
-    name = f"{record['experiment']} {record['protocol']} {record['dataset']}{marks}"
+    # In front, since the UI cuts long names short.
+    marks = "LEAKY " * (record["audit"] == "leaky") + "(simulated) " * record["simulated"]
+    name = f"{marks}{record['experiment']} {record['protocol']} {record['dataset']}"
     params = shared | record["settings"] | {"data": {key: value for key, value in data.items() if value != []}}
     parent = start_run(client, experiment, name, shared | own | tags, params, record["metrics"], _mean_curves(curves))
     for fold, curve in zip(record["folds"], curves, strict=True):
         child = shared | {"kind": "fold", "mlflow.parentRunId": parent}
         client.set_terminated(
-            start_run(client, experiment, fold["name"] + marks, child, {"fold": fold["name"]}, fold["metrics"], curve)
+            start_run(client, experiment, marks + fold["name"], child, {"fold": fold["name"]}, fold["metrics"], curve)
         )
     for path in sorted(folder.iterdir()):
         if path.suffix != ".json":

@@ -127,7 +127,6 @@ def experiment_id(client: Any, name: str) -> str:
     found = client.get_experiment_by_name(name)
     if found is None:
         location = None if shared_uri() else (local_folder() / "artifacts" / name).as_uri()
-        # Without this tag the UI opens on its pages for language models.
         return client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
     if found.lifecycle_stage == "deleted":
         client.restore_experiment(found.experiment_id)
