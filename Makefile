@@ -16,6 +16,7 @@ test: $(READY)
 
 .venv/.services: $(READY)
 	.venv/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[cluster,services,dev-services]'
+	$(COMPILE)
 	touch $@
 
 test-services: .venv/.services  # needs PostgreSQL's programs

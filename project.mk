@@ -4,6 +4,8 @@ INSTALL ?= -r requirements.txt
 READY ?= .venv/bin/eegops
 EEGOPS = .venv/bin/eegops
 PORT ?= 5000
+# On all cores, where pip would use one. A package's file that does not compile is no failure of ours.
+COMPILE = .venv/bin/python -m compileall -qq -j0 -x '/tests?/' .venv/lib $(wildcard src) 2>/dev/null || true
 
 export MLFLOW_DISABLE_TELEMETRY ?= true
 export DVC_NO_ANALYTICS ?= 1
@@ -24,6 +26,7 @@ setup: $(READY)
 $(READY): $(INSTALLED_FROM)
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --no-compile $(INSTALL)
+	$(COMPILE)
 	touch $@
 
 ui: $(READY)  # PORT=5000

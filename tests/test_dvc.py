@@ -62,3 +62,9 @@ def test_help_and_early_stages_import_only_what_they_use(tmp_path):
     assert not {"numpy", "pydantic", "rich"} & loaded("eegops.cli.app")
     assert not {"torch", "mlflow", "sklearn", "matplotlib"} & loaded("eegops.stages.represent, eegops.stages.train")
     assert "torch" not in loaded("eegops.stages.register, eegops.stages.report")
+
+
+def test_a_job_in_series_gets_its_threads_although_it_imports_torch_itself(tmp_path):
+    job = "lambda _: print(__import__('torch').get_num_threads())"
+    code = f"from eegops.common.workers import *; run_jobs({job}, [0], Compute(threads=1))"
+    assert shell(tmp_path, sys.executable, "-c", code, env={"OMP_NUM_THREADS": "2"}).stdout == "1\n"

@@ -47,10 +47,17 @@ def _leave_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _thread_variables(threads: int) -> dict[str, str]:
+    return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
+
+
 def _limited(work: Callable[[Job], Result], job: Job, threads: int) -> Result:
     # A fixed thread count keeps the order of floating-point sums, wherever the job runs.
     from threadpoolctl import threadpool_limits
 
+    os.environ.update(_thread_variables(threads))  # for the libraries that the job has yet to import
+    if "torch" in sys.modules:
+        sys.modules["torch"].set_num_threads(threads)
     with threadpool_limits(threads):
         return work(job)
 
@@ -97,7 +104,7 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
     elif workers == 1 or len(jobs) == 1:
         yield from ((index, _limited(work, job, compute.threads)) for index, job in enumerate(jobs))
     else:
-        limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(compute.threads))
+        limits = _thread_variables(compute.threads)
         pool = get_reusable_executor(workers, timeout=600, initializer=_leave_with, initargs=(os.getpid(),), env=limits)
         order = {pool.submit(_limited, work, job, compute.threads): index for index, job in enumerate(jobs)}
         try:
