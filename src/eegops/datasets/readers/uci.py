@@ -24,7 +24,7 @@ def _text(path: Path) -> bytes:
         stream = isal_zlib.decompressobj(wbits=31)
         try:
             text = stream.decompress(text, MAX_TEXT_BYTES)
-        except isal_zlib.error as error:
+        except isal_zlib.error as error:  # type: ignore[misc]
             raise EegopsError(f"{path}: damaged gzip data ({first_line(error)}). Download it again.") from None
         if not stream.eof:
             raise EegopsError(f"{path}: cut short, or far larger than a UCI trial. Download it again.")
