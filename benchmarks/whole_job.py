@@ -23,7 +23,7 @@ HERE = Path(__file__).parent
 EXPERIMENT = {
     "extends": "baselines/eegnet",
     "protocols": ["cross-subject"],
-    "training": {"epochs": 30, "patience": None, "balanced": False},
+    "training": {"epochs": 10, "patience": None, "balanced": False},
 }
 
 

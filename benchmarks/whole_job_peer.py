@@ -38,9 +38,9 @@ def fold(
         optimizer=torch.optim.Adam,
         lr=0.003,
         batch_size=32,
-        max_epochs=30,
+        max_epochs=10,
         train_split=predefined_split(Dataset(inputs[validation], labels[validation])),
-        callbacks=[LRScheduler("CosineAnnealingLR", T_max=30), EarlyStopping(patience=30, load_best=True)],
+        callbacks=[LRScheduler("CosineAnnealingLR", T_max=10), EarlyStopping(patience=10, load_best=True)],
         verbose=0,
     )
     return classifier.fit(inputs[train], labels[train]).predict(inputs[test]) == labels[test]
