@@ -1,0 +1,102 @@
+"""A project that a release made (see make_project.py) opens whole under today's code."""
+
+import contextlib
+import io
+import shutil
+import sys
+import tarfile
+from pathlib import Path
+
+import optuna
+import pandas as pd
+import pytest
+
+import eegops
+from eegops.common.text import read_yaml
+from support import edit, predictions_of, run_stages, shell
+
+HERE = Path(__file__).parent
+EDF, TABLE = "../new/s7/run1.edf", "../new/table.csv"
+RELEASES = sorted(path.name.removesuffix(".tar.xz") for path in HERE.glob("*.tar.xz"))
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def root(release, tmp_path, monkeypatch):
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    with contextlib.chdir(tmp_path / "study"):
+        yield tmp_path / "study"
+    sys.modules.pop("my_network", None)
+
+
+def assert_recorded(root, model, answer):
+    pd.testing.assert_frame_equal(
+        answer, pd.read_csv(root.parent / f"predicted/{model}.csv"), check_dtype=False, atol=1e-5
+    )
+
+
+def searches(root):
+    storage = optuna.storages.JournalStorage(
+        optuna.storages.journal.JournalFileBackend(str(root / "mlflow/optuna.log"))
+    )
+    return {
+        name: [(trial.params, trial.value) for trial in optuna.load_study(study_name=name, storage=storage).trials]
+        for name in optuna.get_all_study_names(storage)
+    }
+
+
+def test_its_versions_give_their_recorded_predictions(root):
+    for name, file in [("hands/1", EDF), ("hands/2", EDF), ("pair/1", EDF), ("bands/1", TABLE)]:
+        model = eegops.load_model(f"models:/lab-{name}")
+        assert (model.classes, model.channels[:2]) == (["left", "right"], ["C3", "C4"]) and model.sfreq > 0
+        assert_recorded(root, f"lab-{name.replace('/', '.')}", model.predict(file))
+
+
+def test_its_searches_resume(root):
+    from eegops.cli.pipeline import tune
+
+    before = searches(root)
+    for dataset in ("hands", "bands"):
+        tune(dataset=dataset, trials=5)
+    after = searches(root)
+    assert len(before) == 2 and after.keys() == before.keys()
+    assert all(len(trials) == 5 and trials[:4] == before[name] for name, trials in after.items())
+
+
+def test_each_stage_reads_what_the_release_wrote(root):
+    from eegops.cli.models import promote
+
+    board, predictions = pd.read_csv("reports/leaderboard.csv"), predictions_of(root)
+    shutil.rmtree(root / "reports")
+    shutil.rmtree(root / "results/audits/lab-hands")
+    run_stages(root, ("audit", "register", "report"))
+    pd.testing.assert_frame_equal(pd.read_csv("reports/leaderboard.csv")[board.columns], board)
+    promote(["lab-hands"])
+    assert "| lab-hands | v1: " in (root / "reports/promotion.md").read_text()
+
+    # DVC may run any stage without `plan`, and so with the release's plan.
+    shutil.rmtree(root / "results/runs")
+    run_stages(root, ("fetch", "epoch", "represent", "train"))
+    for name, again in predictions_of(root).items():
+        pd.testing.assert_frame_equal(again[predictions[name].columns], predictions.pop(name), atol=1e-4)
+    assert not predictions
+
+
+def test_its_own_dvc_yaml_retrains_it_to_the_same_scores(root, release):
+    board, ledger = pd.read_csv("reports/leaderboard.csv"), (root / "holdout/hands.json").read_text()
+    shell(root, "git", "init", "-q")
+    edit(root / "pipelines/lab.yaml", {"paper": "Another title, so that the plan is made again"})
+    shell(root, "dvc", "repro")
+    for file, columns in read_yaml(HERE / f"{release}.yaml")["columns"].items():
+        assert list(pd.read_csv(file).columns)[: len(columns)] == columns
+    scores = board.columns.drop("run_id")
+    pd.testing.assert_frame_equal(pd.read_csv("reports/leaderboard.csv")[scores], board[scores], atol=1e-4)
+    assert (root / "holdout/hands.json").read_text() == ledger
+    answer = shell(root, "eegops", "predict", "models:/lab-hands@champion", EDF).stdout
+    assert_recorded(root, "lab-hands.1", pd.read_csv(io.StringIO(answer)))
