@@ -4,15 +4,18 @@ READY = .venv/.ready
 
 include project.mk
 
-.PHONY: test test-services test-install bench services
+.PHONY: test test-slow test-services test-install bench services
 
-test bench test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
+test bench test-slow test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
 
 test: $(READY)
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/pytest -q -n 2 --dist loadfile
+
+test-slow: $(READY)  # whole projects, through DVC and the command line
+	.venv/bin/pytest -q -m slow -n 2
 
 .venv/.services: $(READY)
 	.venv/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[cluster,services,dev-services]'
@@ -23,7 +26,7 @@ test-services: .venv/.services  # needs PostgreSQL's programs
 	.venv/bin/pytest -q -m services -n 2 --dist loadfile
 
 test-install: $(READY)  # the tutorial, from a wheel and from a git URL, each with all dependencies installed anew
-	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q tests/test_tutorial.py
+	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q -m '' tests/test_tutorial.py
 
 bench: $(READY)  # CASES=a,b
 	.venv/bin/python -m benchmarks $(call option,CASES,cases)

@@ -58,17 +58,17 @@ def latency() -> pd.DataFrame:
     found = []
     for folder in sorted((project_root() / "results/models").iterdir()):
         model = load_model(folder)
-        trials = model.package["record"]["settings"]["representation"]
+        trials = model.package.record.settings.representation
         trials = 1 if trials.get("sweep") else trials.get("group", 1)
         samples = eeg_like(len(model.channels), trials * model.signals.n_times)
-        options = {"subject": next(iter(model.package["members"])), "step": model.signals.n_times / model.sfreq}
+        options = {"subject": next(iter(model.package.members)), "step": model.signals.n_times / model.sfreq}
         times = []
         with threadpool_limits(1):
             for _ in range(30):
                 start = time.perf_counter()
                 model.predict_array(samples, model.sfreq, model.channels, **options)
                 times.append(1000 * (time.perf_counter() - start))
-        found.append((folder.name, model.package["record"]["experiment"], np.median(times[1:]), max(times[1:])))
+        found.append((folder.name, model.package.record.experiment, np.median(times[1:]), max(times[1:])))
     return pd.DataFrame(found, columns=["model", "experiment", "median_ms", "worst_ms"])
 
 

@@ -15,7 +15,7 @@ from statsmodels.regression import linear_model
 
 from benchmarks.harness import Result, as_the_pipeline_does, eeg_like, error, race
 from eegops.common.store import Signals, render
-from eegops.config.recipes import Project
+from eegops.config.configuration import Configuration
 from eegops.datasets.channels import scalp_positions, standard_names
 from eegops.datasets.fetch import in_mirror
 from eegops.datasets.readers import read_recording
@@ -25,7 +25,7 @@ from eegops.representations import build_representation
 from eegops.representations.atar import Atar
 from eegops.representations.interpolation import scalp_basis, scalp_grid
 
-UCI = Project(Path(__file__).parents[1]).dataset("sim-alcoholism").simulate
+UCI = Configuration(Path(__file__).parents[1]).dataset("sim-alcoholism").simulate
 
 
 def scalp_images(folder: Path) -> Iterator[Result]:

@@ -15,9 +15,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from eegops.common.text import write_yaml
-from eegops.config.plan import read_plan
-from eegops.stages.runs import read_run
-from eegops.stages.train import planned_runs
+from eegops.evaluation.runs import planned_runs
+from eegops.results.plan import TrainPlan
+from eegops.results.runs import read_run
 
 HERE = Path(__file__).parent
 EXPERIMENT = {
@@ -48,12 +48,12 @@ def main(peer_python: str) -> None:
             stage: timed(root, sys.executable, "-m", "eegops", "stage", stage)[0]
             for stage in ("plan", "fetch", "epoch", "represent", "train")
         }
-        (run,) = planned_runs(root, read_plan(root, "train"))
+        (run,) = planned_runs(root, TrainPlan.of(root))
         subjects = run.tensor().rows["subject"]
         folds = [[sorted(set(subjects.iloc[side])) for side in (*fold.members[0], fold.test)] for fold in run.folds]
         files = root / "data/raw/physionet-imagery/files"
         seconds, output = timed(root, peer_python, HERE / "whole_job_peer.py", files, json.dumps(folds))
-        ours, scores = sum(stages.values()) - stages["fetch"], read_run(root, run.name)["metrics"]
+        ours, scores = sum(stages.values()) - stages["fetch"], read_run(root, run.name).metrics
     print(
         f"eegops: {ours:.0f} s, accuracy {scores['accuracy']:.3f} ({scores['ci_low']:.3f} to {scores['ci_high']:.3f})"
     )

@@ -5,6 +5,7 @@ import shutil
 import sys
 
 import pandas as pd
+import pytest
 
 from eegops.common.text import read_yaml
 from support import MLP, edit, make_project, modified, shell, with_dvc
@@ -13,6 +14,7 @@ COLUMNS = "study dataset experiment protocol simulated audit "
 COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id"
 
 
+@pytest.mark.slow
 def test_a_project_from_no_git_to_experiments(tmp_path):
     root = with_dvc(
         make_project(tmp_path / "project", params={"overrides": {"toy": {"mlp": {"training": MLP["training"]}}}})

@@ -23,10 +23,8 @@ FULL = bool(os.environ.get("EEGOPS_TEST_FULL_INSTALL"))
 
 def install(folder, origin):
     """Install a copy of the checkout as a wheel or from a git URL, and return the environment's programs."""
-    ignored = shutil.ignore_patterns(
-        ".venv", ".git", ".dvc", ".eegops", ".*_cache", "data", "results", "reports", "mlflow"
-    )
-    source = shutil.copytree(REPO, folder / "source", ignore=ignored)
+    made = (".venv", ".git", ".dvc", ".eegops", "data", "results", "reports", "mlflow", ".mypy_cache")
+    source = shutil.copytree(REPO, folder / "source", ignore=lambda parent, _: made if Path(parent) == REPO else ())
     pip = (sys.executable, "-m", "pip", "--quiet")
     if origin == "wheel":
         shell(folder, *pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", folder, source)
@@ -58,6 +56,7 @@ def test_init_from_a_git_url_pins_that_commit(tmp_path):
     assert "not empty" in shell(tmp_path, "eegops", "init", "study", programs=programs, code=1).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"] if FULL else ["wheel"])
 def test_the_tutorial(shared, tmp_path, origin):
     programs, port, project = install(tmp_path, origin), free_port(), tmp_path / "study"

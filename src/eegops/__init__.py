@@ -10,14 +10,22 @@ from eegops.common.environment import keep_private
 from eegops.common.errors import EegopsError
 
 if TYPE_CHECKING:
-    from eegops.project import add_epochs
+    from eegops.api import add_epochs
+    from eegops.common.store import Signals
     from eegops.protocols.audit import audit_split
     from eegops.registry.loading import load_model
+    from eegops.representations.base import Representation
 
 __version__ = "0.1.0"
-__all__ = ["EegopsError", "add_epochs", "audit_split", "load_model"]
+__all__ = ["EegopsError", "Representation", "Signals", "add_epochs", "audit_split", "load_model"]
 
-_HOMES = {"add_epochs": "project", "audit_split": "protocols.audit", "load_model": "registry.loading"}
+_HOMES = {
+    "Representation": "representations.base",
+    "Signals": "common.store",
+    "add_epochs": "api",
+    "audit_split": "protocols.audit",
+    "load_model": "registry.loading",
+}
 
 keep_private()
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -5,9 +6,10 @@ from pydantic import BaseModel
 
 from eegops import EegopsError, models, representations
 from eegops.common.settings import Settings
-from eegops.config.plan import Plan
-from eegops.config.recipes import Project, read_params
-from eegops.project import set_params
+from eegops.config.configuration import Configuration
+from eegops.config.editing import set_params
+from eegops.config.params import read_params
+from eegops.config.plan import Planner
 from support import REPO, edit, make_project
 
 PAPERS = {
@@ -22,7 +24,7 @@ PAPERS = {
 
 def shipped_jobs(**values):
     params = read_params(REPO).model_copy(update={"studies": [*PAPERS, "baselines"], **values})
-    return Plan(Project(REPO, params)).jobs()
+    return Planner(Configuration(REPO, params)).jobs()
 
 
 @pytest.mark.parametrize("data", ["simulated", "public"])
@@ -31,7 +33,8 @@ def test_every_paper_runs_whole_and_budgets_never_swap_the_architecture(data):
     for study, dataset in {(job.study, job.dataset) for job in paper} - {("baselines", job.dataset) for job in paper}:
         assert PAPERS[study] <= {job.name for job in paper if (job.study, job.dataset) == (study, dataset)}
     for full, cut in zip(paper, quick, strict=True):
-        assert (full.experiment.network, full.tensors) == (cut.experiment.network, cut.tensors)
+        assert (full.experiment.network, full.tensor) == (cut.experiment.network, cut.tensor)
+        assert full.augmented_tensors == cut.augmented_tensors
         assert not full.cuts
         assert bool(cut.cuts) == (
             (full.experiment.training, full.protocols, full.limits.subjects)
@@ -42,12 +45,12 @@ def test_every_paper_runs_whole_and_budgets_never_swap_the_architecture(data):
 def test_every_shipped_dataset_and_search_space_is_valid():
     from eegops.common.settings import nest
 
-    project = Project(REPO)
+    project = Configuration(REPO)
     assert all(project.dataset(name).description for name in project.dataset_names)
     for job in shipped_jobs(data="public"):
         spans = {key: span for key, span in job.experiment.search.items() if span}
         assert spans or job.name not in PAPERS.get(job.study, ())
-        Plan(project).job(
+        Planner(project).job(
             job.study, job.name, job.dataset, nest({k: s.high or s.choices[-1] for k, s in spans.items()})
         )
 
@@ -82,7 +85,7 @@ def test_every_shipped_dataset_and_search_space_is_valid():
 def test_a_mistake_gets_its_file_and_the_nearest_name(tmp_path, file, patch, message):
     edit(make_project(tmp_path) / file, patch)
     with pytest.raises(EegopsError, match=message):
-        Plan(Project(tmp_path)).jobs()
+        Planner(Configuration(tmp_path)).jobs()
 
 
 @pytest.mark.parametrize(
@@ -113,12 +116,18 @@ def test_every_setting_is_documented():
     def descendants(model: type[BaseModel]):
         return [found for child in model.__subclasses__() for found in (child, *descendants(child))]
 
-    for kind in representations.kinds():
-        representations.import_module(f"eegops.representations.{kind.replace('-', '_')}")
-    user_facing = [model for model in descendants(Settings) if model.__name__ not in ("Job", "Options")]
+    for kind in representations.REPRESENTATIONS.kinds:
+        representations.representation_class(kind)
+    user_facing = [model for model in descendants(Settings) if re.match(r"eegops\.(?!results)", model.__module__)]
     names = {field.alias or name for model in user_facing for name, field in model.model_fields.items()}
     names |= {
-        name for kind in models.kinds() for name in list(inspect.signature(models.network_class(kind)).parameters)[2:]
+        name
+        for kind in models.NETWORKS.kinds
+        for name in list(inspect.signature(models.network_class(kind)).parameters)[2:]
     }
     docs = "".join((REPO / "docs" / page).read_text() for page in ("settings.md", "data.md"))
-    assert not [name for name in sorted(names | {*models.kinds(), *representations.kinds()}) if f"`{name}`" not in docs]
+    assert not [
+        name
+        for name in sorted(names | {*models.NETWORKS.kinds, *representations.REPRESENTATIONS.kinds})
+        if f"`{name}`" not in docs
+    ]

@@ -53,7 +53,7 @@ def server(monkeypatch):
 def test_a_download_is_retried_checked_unpacked_and_kept(server, tmp_path):
     server.script = [503, "short", "corrupt"]
     for target in ("first", "second"):
-        assert fetch.fetch_public("set", server.spec, tmp_path / target, tmp_path / "cache")["origin"] == "download"
+        assert fetch.fetch_public("set", server.spec, tmp_path / target, tmp_path / "cache").origin == "download"
         assert list_files(tmp_path / target) == ["full/README", "full/s1/trial.rd.000"]
     assert server.requests == 4
 
@@ -80,7 +80,7 @@ def test_a_mirror_may_hold_a_subset_but_not_a_wrong_file(server, tmp_path, monke
     (tmp_path / "mirror" / "set.tar.gz").write_bytes(tar_of({"set/s1/a.edf": b"x"}))
     monkeypatch.setenv("EEGOPS_MIRROR", str(tmp_path / "mirror"))
     facts = fetch.fetch_public("set", server.spec, tmp_path / "one", tmp_path / "cache")
-    assert (facts["listed_but_absent"], list_files(tmp_path / "one"), server.requests) == (
+    assert (facts.listed_but_absent, list_files(tmp_path / "one"), server.requests) == (
         ["all.tar.gz"],
         ["s1/a.edf"],
         0,

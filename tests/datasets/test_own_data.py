@@ -14,8 +14,7 @@ from eegops.datasets import writers
 from eegops.datasets.draft import draft_dataset
 from eegops.datasets.recording import Event, Recording
 from eegops.datasets.spec import Reader
-from eegops.registry.promotion import label_trials
-from eegops.stages.epoch import read_survey
+from eegops.results.epochs import read_survey
 from support import CHANNELS, MLP, REPO, edit, make_project, run_stages, with_dvc
 
 EVENTS = [Event(1.0, 1.0, "1"), Event(3.0, 1.0, "2"), Event(5.0, 1.0, "1")]
@@ -94,7 +93,7 @@ def test_nothing_is_dropped_silently_and_rates_may_mix(root):
     for name, own in files.items():
         writers.write_edf(folder / "s1" / f"{name}.edf", own)
     epochs = epochs_of(root, {"folder": "own", "labels": {"from": "annotations"}})
-    notes = "\n".join(read_survey(root, "own")[0]["notes"] + epochs.header["notes"])
+    notes = "\n".join(read_survey(root, "own").notes + epochs.header["notes"])
     for note in (
         "copy.edf: left out: a duplicate of s1/a.edf",
         "flat.edf: flat channel C3",
@@ -125,8 +124,8 @@ def test_a_band_table_trains_and_its_model_labels_tables_and_raw_recordings(root
     assert model.predict(path)["predicted"].tolist() == table["Label"].tolist()
     writers.write_edf(root / "raw.edf", recording(0))
     assert len(model.predict(root / "raw.edf")) == 8
-    trials = read_survey(root, "own")[1]
-    assert len(label_trials(model, path.parent, ["bands.csv"], trials.head(9))) == 9
+    trials = read_survey(root, "own").trials
+    assert len(model.label_trials(path.parent, ["bands.csv"], trials.head(9))) == 9
 
 
 def test_phyaat_archives_in_their_documented_layout(tmp_path, monkeypatch):

@@ -1,19 +1,18 @@
 """The readers and representations on real recordings."""
 
-import json
-
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 
 from eegops.common.store import Signals, windows_at
-from eegops.config.recipes import Project
+from eegops.config.configuration import Configuration
+from eegops.datasets.contents.band_tables import read_bands
+from eegops.datasets.contents.waveforms import read_in_dataset
 from eegops.datasets.inspection import inspect_path
 from eegops.datasets.readers import read_recording
-from eegops.datasets.readers.bands import read_bands
 from eegops.datasets.spec import Reader
-from eegops.datasets.survey import read_in_dataset, write_survey
+from eegops.datasets.survey import survey_dataset
 from eegops.representations.band_power import BandPower
 from eegops.representations.itpc import Itpc
 from support import REPO
@@ -66,15 +65,15 @@ def test_features_of_raw_trials_equal_the_band_table(shared):
         ("emotiv-relax", 6, "S001/S001E01.edf: mostly flat channel P8"),
     ],
 )
-def test_quirks_are_reported_by_name(shared, tmp_path, name, subjects, note):
-    notes = write_survey(shared(name), Project(REPO).dataset(name), tmp_path)
-    assert any(found.startswith(note) for found in notes)
-    assert not any("odd units" in found for found in notes)
-    assert json.loads((tmp_path / "survey.json").read_text())["n_subjects"] == subjects
+def test_quirks_are_reported_by_name(shared, name, subjects, note):
+    survey = survey_dataset(shared(name), Configuration(REPO).dataset(name))
+    assert any(found.startswith(note) for found in survey.notes)
+    assert not any("odd units" in found for found in survey.notes)
+    assert survey.n_subjects == subjects
 
 
 def test_itpc_finds_the_flicker(shared):
-    dataset, trials = Project(REPO).dataset("muse-ssvep"), {"1": [], "2": []}
+    dataset, trials = Configuration(REPO).dataset("muse-ssvep"), {"1": [], "2": []}
     for path in sorted(shared("muse-ssvep").rglob("*.csv")):
         recording = read_in_dataset(path, dataset)
         samples = recording.data[[recording.channels.index("POz")]].T

@@ -5,7 +5,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from eegops.stages.audit import audit_experiment, read_audit
+from eegops.evaluation.audit import audit_experiment
+from eegops.results.audits import read_audit
 from support import REPO, SHARED, make_project, run_stages
 
 LOGISTIC = {"representation": {"kind": "band-power", "log": True}, "network": {"kind": "logistic", "c": 0.1}}
@@ -21,38 +22,38 @@ def controls_on(tmp_path, monkeypatch, dataset, protocol, experiment):
     shutil.copy(REPO / f"pipelines/datasets/{dataset}.yaml", root / "pipelines/datasets")
     monkeypatch.setenv("EEGOPS_MIRROR", str(SHARED))
     run_stages(root)
-    return {found["name"]: found for found in audit_experiment(root, None, None, None, None, 0)["controls"]}
+    return {found.name: found for found in audit_experiment(root, None, None, None, None, 0).controls}
 
 
 def test_identity_in_uci(shared, tmp_path, monkeypatch):
     found = controls_on(tmp_path, monkeypatch, "uci-alcoholism", "within-subject", {})
-    assert found["Leakage"]["warning"] and found["Subject identity"]["warning"]
-    assert found["Subject identity"]["values"]["shuffled"] > 0.95
+    assert found["Leakage"].warning and found["Subject identity"].warning
+    assert found["Subject identity"].values["shuffled"] > 0.95
 
 
 def test_overlap_and_time_in_emotiv(shared, tmp_path, monkeypatch):
     found = controls_on(
         tmp_path, monkeypatch, "emotiv-relax", "serial", {"epochs": {"sfreq": 128, "window": 1, "hop": 0.5}}
     )
-    overlap = found["Overlapping windows"]["values"]
+    overlap = found["Overlapping windows"].values
     assert overlap["shuffled"] > overlap["own_protocol"] + 0.25
-    assert found["Class and time"]["warning"]
+    assert found["Class and time"].warning
 
 
 def test_the_eyes_in_physionet(shared, tmp_path, monkeypatch):
     slow = {"representation": {"kind": "waveform", "baseline": 0.1, "bins": 16}}
     found = controls_on(tmp_path, monkeypatch, "physionet-imagery", "cross-subject", slow)
-    assert [name for name in found if found[name]["warning"]] == ["Channels near the eyes"]
-    assert found["Channels near the eyes"]["values"]["eyes_alone"] > 0.7
+    assert [name for name in found if found[name].warning] == ["Channels near the eyes"]
+    assert found["Channels near the eyes"].values["eyes_alone"] > 0.7
 
 
 @pytest.mark.parametrize(("sites", "warned"), [(["C3", "C4"], []), (["Fp1", "Fp2"], ["Channels near the eyes"])])
 def test_simulated_effects(tmp_path, sites, warned):
     root = make_project(tmp_path, {"simulate": {"effect": {"sites": sites, "size_uv": 12}}})
     run_stages(root, ("plan", "fetch", "epoch", "represent", "train", "audit"))
-    assert [found["name"] for found in read_audit(root, "toy-toy")["controls"] if found["warning"]] == warned
+    assert [found.name for found in read_audit(root, "toy-toy").controls if found.warning] == warned
     reliance = pd.read_csv(root / "results/audits/toy-toy/reliance.csv").query("channel != 'all' and band != 'all'")
     top = reliance.loc[reliance["reliance"].idxmax()]
     assert top["channel"] in sites and top["band"] == "beta"
     if not warned:
-        assert audit_experiment(root, "toy", "mlp", "toy", None, 4)["controls"][1]["values"]["p"] == 0.2
+        assert audit_experiment(root, "toy", "mlp", "toy", None, 4).controls[1].values["p"] == 0.2

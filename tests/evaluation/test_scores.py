@@ -7,7 +7,9 @@ from statsmodels.stats.multitest import multipletests
 from torchmetrics.functional.classification import multiclass_calibration_error
 
 from eegops.evaluation import metrics, significance
-from eegops.evaluation.inside import maximise_filters
+from eegops.evaluation.interpretation import maximise_filters
+from eegops.evaluation.intervals import interval
+from eegops.evaluation.predictions import decide
 from eegops.models import build_network
 from support import make_rows
 
@@ -15,14 +17,14 @@ from support import make_rows
 def predicted(rows, right):
     """Predictions of two classes that are right where ``right`` is."""
     second = (rows["label"] == "c1").to_numpy() == right
-    return metrics.decide(rows.assign(trained_on="", p_c0=1.0 - second, p_c1=1.0 * second))
+    return decide(rows.assign(trained_on="", p_c0=1.0 - second, p_c1=1.0 * second))
 
 
 def test_scores_against_scikit_learn():
     rows, rng = make_rows(classes=3), np.random.default_rng(0)
     truth = rows["label"].str[1].astype(int).to_numpy()
     said = rng.dirichlet([1, 1, 1], len(rows)) * 0.8 + 0.2 * np.eye(3)[truth]
-    ours = metrics.score(metrics.decide(rows.assign(p_c0=said[:, 0], p_c1=said[:, 1], p_c2=said[:, 2])))
+    ours = metrics.score(decide(rows.assign(p_c0=said[:, 0], p_c1=said[:, 1], p_c2=said[:, 2])))
     theirs = {
         "accuracy": reference.accuracy_score(truth, said.argmax(1)),
         "balanced_accuracy": reference.balanced_accuracy_score(truth, said.argmax(1)),
@@ -44,7 +46,7 @@ def test_the_interval_covers_95_percent_with_few_subjects(subjects):
     rows, rng, covered = make_rows(subjects, 40), np.random.default_rng(0), 0
     for _ in range(100):
         skill = rng.normal(0.7, 0.1, subjects).repeat(40)
-        low, high = metrics.interval(predicted(rows, rng.random(len(rows)) < skill))
+        low, high = interval(predicted(rows, rng.random(len(rows)) < skill))
         covered += low <= 0.7 <= high
     assert covered >= 90
 
@@ -52,9 +54,7 @@ def test_the_interval_covers_95_percent_with_few_subjects(subjects):
 @pytest.mark.parametrize("subjects", [1, 8])
 def test_more_windows_of_the_same_trials_do_not_narrow_the_interval(subjects):
     right = np.random.default_rng(0).random(subjects * 30) < 0.7
-    one, many = (
-        metrics.interval(predicted(make_rows(subjects, 30, windows), right.repeat(windows))) for windows in (1, 20)
-    )
+    one, many = (interval(predicted(make_rows(subjects, 30, windows), right.repeat(windows))) for windows in (1, 20))
     assert one == pytest.approx(many) and 0.1 < one[1] - one[0] < 0.4
 
 

@@ -6,10 +6,10 @@ import torch
 from torch import nn
 
 from eegops import EegopsError
-from eegops.models import build_network, kinds
+from eegops.models import NETWORKS, build_network
 from eegops.training.fit import fit
-from eegops.training.scaled import Scaled
 from eegops.training.spec import Pretrained, Training
+from eegops.training.standardised import StandardisedNetwork
 from support import make_rows, make_store
 
 # The paper's input, the shape that reaches its first dense layer, and another montage's input.
@@ -39,7 +39,7 @@ VARIANTS = [
 
 
 def test_no_network_escapes_the_checks():
-    assert set(CASES) == set(kinds())
+    assert set(CASES) == set(NETWORKS.kinds)
 
 
 @pytest.mark.parametrize("kind", CASES)
@@ -71,7 +71,7 @@ def test_learns_a_planted_effect_on_another_montage_then_saves_and_loads(tmp_pat
     accuracy = (probabilities.argmax(axis=1) == tensor.targets[test]).mean()
     assert np.ptp(probabilities, axis=0).max() == 0 if kind == "majority" else accuracy >= 0.85
     model.save(tmp_path / "weights.safetensors")
-    loaded = Scaled(network, shape, 2, settings.scaling).load(tmp_path / "weights.safetensors")
+    loaded = StandardisedNetwork(network, shape, 2, settings.scaling).load(tmp_path / "weights.safetensors")
     np.testing.assert_array_equal(loaded.probabilities(tensor.__getitem__, test), probabilities)
 
 

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from eegops import EegopsError
-from eegops.protocols.holdout import held_out_units
 from eegops.protocols.spec import Protocol
-from eegops.protocols.splits import Splitter
+from eegops.results.holdout import held_out_units
 from support import make_rows
 
 
@@ -23,7 +22,7 @@ def test_sides_never_share_a_trial_or_a_sample(kind, seed):
     rows = make_rows(
         int(rng.integers(5, 9)), int(rng.integers(36, 50)), windows, spacing=spacing, classes=2 + seed % 2, seed=seed
     )
-    folds = Splitter(rows, Protocol(kind=kind, folds=int(rng.integers(3, 6))), seed).folds(members=2, rotate=seed > 3)
+    folds = Protocol(kind=kind, folds=int(rng.integers(3, 6))).split(rows, seed).folds(members=2, rotate=seed > 3)
     for fold in folds:
         for train, validation in fold.members:
             for first, second in ((train, validation), (train, fold.test), (validation, fold.test)):
@@ -39,7 +38,7 @@ def test_sides_never_share_a_trial_or_a_sample(kind, seed):
 @pytest.mark.parametrize("kind", ["cross-subject", "within-subject"])
 def test_five_folds_are_7_1_2_stratified_and_seeded(kind):
     rows = make_rows(40, 40, by_subject=True)
-    folds, again, other = (Splitter(rows, Protocol(kind=kind), seed).folds() for seed in (0, 0, 1))
+    folds, again, other = (Protocol(kind=kind).split(rows, seed).folds() for seed in (0, 0, 1))
     for fold in folds:
         assert [len(side) for side in (*fold.members[0], fold.test)] == [1120, 160, 320]
         assert (rows["label"].iloc[fold.test] == "c0").mean() == 0.5
@@ -48,14 +47,14 @@ def test_five_folds_are_7_1_2_stratified_and_seeded(kind):
 
 def test_serial_trains_on_the_first_hundred_segments_of_each_class():
     rows = make_rows(1, 432, windows=2, classes=3)
-    (fold,) = Splitter(rows, Protocol(kind="serial", train_trials=100), 0).folds()
+    (fold,) = Protocol(kind="serial", train_trials=100).split(rows, 0).folds()
     seen, test = rows.iloc[np.concatenate(fold.members[0])], rows.iloc[fold.test]
     assert set(seen.groupby("label")["trial"].nunique()) == {100}
     assert (seen.groupby("label")["onset"].max() < test.groupby("label")["onset"].min()).all()
 
 
 def test_folds_of_overlapping_epochs_are_contiguous_and_validate_in_different_places():
-    folds = Splitter(make_rows(1, 200, spacing=0.6), Protocol(kind="k-fold", folds=10), 0).folds()
+    folds = Protocol(kind="k-fold", folds=10).split(make_rows(1, 200, spacing=0.6), 0).folds()
     assert len({fold.members[0][1][-1] for fold in folds}) >= 8
     for fold in folds:
         assert (np.diff(fold.test) == 1).all() and sum(map(len, fold.members[0])) >= 175
@@ -63,7 +62,7 @@ def test_folds_of_overlapping_epochs_are_contiguous_and_validate_in_different_pl
 
 def test_too_few_subjects_say_what_to_do():
     with pytest.raises(EegopsError, match="too few subjects.*per_subject"):
-        Splitter(make_rows(2), Protocol(kind="cross-subject"), 0).folds()
+        Protocol(kind="cross-subject").split(make_rows(2), 0).folds()
 
 
 @pytest.mark.parametrize(("unit", "by_subject"), [("subject", False), ("subject", True), ("trial", False)])
@@ -73,7 +72,7 @@ def test_the_holdout_stays_as_data_is_added(tmp_path, unit, by_subject):
         trials = (
             everything.head(int(share * 1200)) if unit == "subject" else everything[everything["onset"] < share * 400]
         )
-        held = held_out_units(tmp_path / "ledger.json", trials, unit)
+        held = held_out_units(tmp_path, "toy", trials, unit)
         assert held & known == before
         assert 0.18 <= trials[unit].isin(held).mean() <= 0.35
         assert trials[trials[unit].isin(held)]["label"].nunique() == 2

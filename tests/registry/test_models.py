@@ -12,7 +12,7 @@ import eegops
 from eegops.common.files import list_files
 from eegops.common.text import read_yaml, write_yaml
 from eegops.datasets import writers
-from eegops.datasets.epoching import resample
+from eegops.datasets.preparation import resample
 from eegops.datasets.readers import read_recording
 from eegops.registry import tracking
 from eegops.registry.pyfunc import request_body

@@ -7,8 +7,7 @@ from eegops import EegopsError, load_model
 from eegops.cli.models import rollback
 from eegops.config.schema import Promotion
 from eegops.registry import promotion, tracking, versions
-from eegops.stages.epoch import read_survey
-from eegops.stages.promote import promote_challengers
+from eegops.registry.promotion import promote_challengers
 from support import TO_REGISTER, edit, make_project, run_stages
 
 NAME = "toy-toy"
@@ -37,14 +36,14 @@ def test_promote_reject_and_roll_back(root):
     assert "no new challenger" in promote_challengers(root, [])
     with pytest.raises(EegopsError, match="none to go back to"):
         rollback(NAME)
-    held = load_model(NAME).package["held_out"]
+    held = load_model(NAME).package.held_out
 
     edit(root / "pipelines/datasets/toy.yaml", {"simulate": {"subjects": 12}})
     retrain(root, learning_rate=0.01)
     assert aliases() == {"champion": 1, "challenger": 2}
     assert "promoted" in promote_challengers(root, [])
     assert aliases() == {"champion": 2}
-    assert set(held) < set(load_model(NAME).package["held_out"])
+    assert set(held) < set(load_model(NAME).package.held_out)
 
     retrain(root, learning_rate=1e-8)
     assert "not above chance" in promote_challengers(root, [])
@@ -66,20 +65,16 @@ def test_promote_reject_and_roll_back(root):
 def test_what_the_gate_refuses_and_two_promotions_at_once(root, monkeypatch):
     retrain(root, learning_rate=0.01)
     retrain(root, learning_rate=0.0100001)
-    good, weak, trials = load_model(f"{NAME}/2"), load_model(NAME), read_survey(root, "toy")[1]
-
-    def data(_):
-        return root / "data/raw/toy/files", [], trials
-
-    assert promotion.judge(good, weak, data, Promotion())[0]
-    for package, key, value, reason in [
-        (weak.package["record"], "simulated", False, "never replaces"),
-        (good.package["record"], "audit", "leaky", "leaky"),
-        (weak.package, "seen", good.package["held_out"], "neither model has seen"),
+    good, weak = load_model(f"{NAME}/2"), load_model(NAME)
+    assert promotion.judge(good, weak, root, Promotion())[0]
+    for model, change, reason in [
+        (weak, {"record": weak.package.record.model_copy(update={"simulated": False})}, "never replaces"),
+        (good, {"record": good.package.record.model_copy(update={"audit": "leaky"})}, "leaky"),
+        (weak, {"seen": good.package.held_out}, "neither model has seen"),
     ]:
         with monkeypatch.context() as patch:
-            patch.setitem(package, key, value)
-            passed, why, _ = promotion.judge(good, weak, data, Promotion())
+            patch.setattr(model, "package", model.package.model_copy(update=change))
+            passed, why, _ = promotion.judge(good, weak, root, Promotion())
         assert not passed and reason in why
 
     # Both are judged against version 1 before either may move the alias.
@@ -96,7 +91,7 @@ def test_what_the_gate_refuses_and_two_promotions_at_once(root, monkeypatch):
     with tracking.open_store() as client:
         threads = [
             threading.Thread(
-                target=lambda v: decisions.append(promotion.promote(client, NAME, data, Promotion(), v)),
+                target=lambda v: decisions.append(promotion.promote(client, NAME, root, Promotion(), v)),
                 args=[client.get_model_version(NAME, number)],
             )
             for number in "23"

@@ -8,7 +8,7 @@ import eegops
 from eegops.common.text import read_yaml
 from eegops.models import network_class
 from eegops.protocols.spec import Protocol
-from eegops.representations import kinds as representation_kinds
+from eegops.representations import REPRESENTATIONS
 from release import interface
 from support import REPO, shell
 
@@ -43,5 +43,5 @@ def test_python_names(released):
 def test_make_targets_and_kinds(released):
     shell(REPO, "make", "-n", "-f", "project.mk", *released["make"])
     assert all(network_class(kind) for kind in released["kinds"]["network"])
-    assert set(released["kinds"]["representation"]) <= set(representation_kinds())
+    assert set(released["kinds"]["representation"]) <= set(REPRESENTATIONS.kinds)
     assert all(Protocol(kind=kind) for kind in released["kinds"]["protocol"])

@@ -2,17 +2,26 @@
 
 import contextlib
 import io
+import json
 import shutil
 import sys
 import tarfile
 from pathlib import Path
 
+import mlflow
 import optuna
 import pandas as pd
 import pytest
 
 import eegops
 from eegops.common.text import read_yaml
+from eegops.registry.pyfunc import request_body
+from eegops.registry.tracking import tracking_uri
+from eegops.results.fits import FitRecord
+from eegops.results.holdout import Ledger
+from eegops.results.models import ModelPackage
+from eegops.results.plan import TrainPlan
+from eegops.results.runs import RunRecord
 from support import edit, predictions_of, run_stages, shell
 
 HERE = Path(__file__).parent
@@ -41,6 +50,18 @@ def assert_recorded(root, model, answer):
     )
 
 
+def assert_holds(new, old):
+    """``new`` may have further keys."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == old
+
+
 def searches(root):
     storage = optuna.storages.JournalStorage(
         optuna.storages.journal.JournalFileBackend(str(root / "mlflow/optuna.log"))
@@ -56,6 +77,24 @@ def test_its_versions_give_their_recorded_predictions(root):
         model = eegops.load_model(f"models:/lab-{name}")
         assert (model.classes, model.channels[:2]) == (["left", "right"], ["C3", "C4"]) and model.sfreq > 0
         assert_recorded(root, f"lab-{name.replace('/', '.')}", model.predict(file))
+
+
+def test_mlflow_loads_a_version_beside_todays_package(root, monkeypatch):
+    model = eegops.load_model("lab-hands")
+    body = request_body(model, Path(EDF), None, None, None, {})
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking_uri())
+    served = mlflow.pyfunc.load_model("models:/lab-hands/1")
+    answer = served.predict(pd.DataFrame(**body["dataframe_split"]), params=body["params"])
+    assert_recorded(root, "lab-hands.1", answer.assign(recording=EDF)[["recording", *answer.columns]])
+
+
+def test_its_records_are_written_again_with_nothing_lost(root):
+    stored = {"results/models/*/model.json": ModelPackage, "results/runs/*/run.json": RunRecord}
+    stored |= {"results/fits/*/fit.json": FitRecord, "data/plan/train.json": TrainPlan, "holdout/*.json": Ledger}
+    for pattern, record in stored.items():
+        assert (files := list(root.glob(pattern)))
+        for file in files:
+            assert_holds(record.read(file).plain(), json.loads(file.read_text()))
 
 
 def test_its_searches_resume(root):
@@ -88,6 +127,7 @@ def test_each_stage_reads_what_the_release_wrote(root):
     assert not predictions
 
 
+@pytest.mark.slow
 def test_its_own_dvc_yaml_retrains_it_to_the_same_scores(root, release):
     board, ledger = pd.read_csv("reports/leaderboard.csv"), (root / "holdout/hands.json").read_text()
     shell(root, "git", "init", "-q")

@@ -11,9 +11,9 @@ import pytest
 
 from eegops.common.store import StoreWriter
 from eegops.datasets import simulate
+from eegops.project.tuning import tune
 from eegops.registry import logging, versions
-from eegops.stages.tune import tune
-from eegops.training.scaled import Scaled
+from eegops.training.standardised import StandardisedNetwork
 from support import (
     TO_REGISTER,
     assert_same_predictions,
@@ -79,7 +79,7 @@ def test_a_kill_in_each_stage_changes_no_result(undisturbed, tmp_path):
         ("fetch", simulate.Subject, "record", 4),
         ("epoch", StoreWriter, "append", 3),
         ("represent", StoreWriter, "append", 1),
-        ("train", Scaled, "save", 3),
+        ("train", StandardisedNetwork, "save", 3),
         ("register", logging, "start_run", 3),
         ("register", versions, "save_pyfunc", 1),
     ]:
@@ -99,7 +99,11 @@ def test_a_killed_search_resumes_with_the_same_trials(undisturbed, tmp_path):
             return [(t.params, t.state, t.value) for t in tune(root, None, None, None, 8, None, None, None).trials]
 
     expected, root = search(undisturbed), make_project(tmp_path, recipe=RECIPE)
-    for owner, name, call in [(Scaled, "probabilities", 14), (optuna.Study, "add_trial", 7), (logging, "start_run", 2)]:
+    for owner, name, call in [
+        (StandardisedNetwork, "probabilities", 14),
+        (optuna.Study, "add_trial", 7),
+        (logging, "start_run", 2),
+    ]:
         killed_in(owner, name, call, lambda: search(root))
     assert search(root) == expected
     assert {status for _, status in store_of(root)[0]} == {"FINISHED"}

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from eegops import EegopsError
+from eegops.project.tuning import tune
 from eegops.registry import tracking
-from eegops.stages.tune import tune
 from eegops.training.fit import fit
 from eegops.training.spec import Hardware, Training
 from support import (

@@ -5,8 +5,8 @@ import pytest
 
 from eegops import EegopsError
 from eegops.common.store import Store
-from eegops.stages.runs import read_run
-from eegops.stages.train import read_index
+from eegops.results.index import read_index
+from eegops.results.runs import read_run
 from support import MLP, assert_same_predictions, edit, make_project, modified, predictions_of, run_stages
 
 BY_SUBJECT = {
@@ -34,8 +34,8 @@ def test_a_leaky_split_is_refused_unless_asked_for_and_never_registered(tmp_path
         {"protocols": {"within-subject": {"kind": "within-subject", "allow_leakage": True}}},
     )
     run_stages(root)
-    assert read_run(root, "toy.toy.mlp.within-subject")["audit"] == "leaky"
-    assert read_index(root)["models"] == {}
+    assert read_run(root, "toy.toy.mlp.within-subject").audit == "leaky"
+    assert read_index(root).models == {}
 
 
 def test_without_a_class_effect_clean_protocols_score_at_chance(tmp_path):
@@ -49,11 +49,11 @@ def test_without_a_class_effect_clean_protocols_score_at_chance(tmp_path):
     )
     for root in (across, within):
         run_stages(root)
-        for name in (name for name in read_index(root)["runs"] if not name.endswith("holdout")):
+        for name in (name for name in read_index(root).runs if not name.endswith("holdout")):
             record = read_run(root, name)
-            assert record["audit"] == "clean" and record["metrics"]["ci_low"] <= record["metrics"]["chance"]
-            assert abs(record["metrics"]["balanced_accuracy"] - 0.5) < (0.2 if "pooled" in name else 0.1)
-    assert "unlabelled" in read_run(across, "toy.toy.pooled.cross-subject")["caveats"][0]
+            assert record.audit == "clean" and record.metrics["ci_low"] <= record.metrics["chance"]
+            assert abs(record.metrics["balanced_accuracy"] - 0.5) < (0.2 if "pooled" in name else 0.1)
+    assert "unlabelled" in read_run(across, "toy.toy.pooled.cross-subject").caveats[0]
     assert predictions_of(across)["toy.toy.pooled.cross-subject"].groupby("subject")["predicted"].nunique().max() == 1
 
 
@@ -64,8 +64,8 @@ def test_augmenting_before_the_split_leaks_and_inside_the_fold_does_not(tmp_path
         "defaults": {"protocols": ["k-fold", "first"], "training": {"augment": {"per_label": 30}}},
     }
     run_stages(root := make_project(tmp_path, {"simulate": {"subjects": 1}}, recipe))
-    assert read_run(root, "toy.toy.mlp.k-fold")["audit"] == "clean"
-    assert "stand behind examples on both sides" in " ".join(read_run(root, "toy.toy.mlp.first")["findings"])
+    assert read_run(root, "toy.toy.mlp.k-fold").audit == "clean"
+    assert "stand behind examples on both sides" in " ".join(read_run(root, "toy.toy.mlp.first").findings)
 
 
 def test_a_new_learning_rate_retrains_one_experiment_and_workers_change_nothing(tmp_path):
@@ -87,9 +87,9 @@ def test_a_new_learning_rate_retrains_one_experiment_and_workers_change_nothing(
 
 
 def test_the_choice_of_model_ignores_test_scores(tmp_path):
-    from eegops.config.plan import read_plan
-    from eegops.stages.release import choose
-    from eegops.stages.train import planned_runs
+    from eegops.evaluation.runs import planned_runs
+    from eegops.evaluation.selection import choose
+    from eegops.results.plan import TrainPlan
 
     run_stages(
         root := make_project(
@@ -100,7 +100,7 @@ def test_the_choice_of_model_ignores_test_scores(tmp_path):
     record = json.loads(path.read_text())
     record["metrics"] |= {"accuracy": 1.0, "balanced_accuracy": 1.0}
     path.write_text(json.dumps(record))
-    assert choose(root, planned_runs(root, read_plan(root, "train")))["toy-toy"].job.name == "mlp"
+    assert choose(planned_runs(root, TrainPlan.of(root)))["toy-toy"].job.name == "mlp"
 
 
 def test_a_large_image_tensor_is_rendered_by_batch_with_the_same_values(tmp_path):

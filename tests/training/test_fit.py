@@ -10,8 +10,8 @@ from eegops.training.augment import recombine
 from eegops.training.data import draw_batches
 from eegops.training.fit import fit
 from eegops.training.pruning import angles, contributions, prune, rank_inputs
-from eegops.training.scaled import Scaled
 from eegops.training.spec import Augmentation, Pruning, Training
+from eegops.training.standardised import StandardisedNetwork
 from support import make_rows, make_store
 
 SIDES = np.arange(60), np.arange(60, 80)
@@ -62,7 +62,7 @@ def test_a_step_is_adam_on_cross_entropy_plus_l2_whole_or_in_pieces(tmp_path, mo
     tensor = noise_store(tmp_path, (30,))
     settings = Training(epochs=1, batch_size=None, balanced=False, l2=0.01, learning_rate=0.1, scaling="none")
     torch.manual_seed(0)
-    plain = Scaled({"kind": "mlp"}, (30,), 2, "none")
+    plain = StandardisedNetwork({"kind": "mlp"}, (30,), 2, "none")
     loss = torch.nn.functional.cross_entropy(plain(torch.tensor(tensor[SIDES[0]])), torch.tensor(tensor.targets[:60]))
     (loss + 0.01 * sum(p.square().sum() for p in plain.parameters() if p.dim() > 1)).backward()
     torch.optim.Adam(plain.parameters(), 0.1).step()
@@ -75,7 +75,7 @@ def test_a_step_is_adam_on_cross_entropy_plus_l2_whole_or_in_pieces(tmp_path, mo
 def test_each_method_trains_its_own_parts(tmp_path):
     tensor, network = noise_store(tmp_path, (3, 8, 8)), {"kind": "autoencoder"}
     torch.manual_seed(0)
-    start = Scaled(network, (3, 8, 8), 2, "none").network
+    start = StandardisedNetwork(network, (3, 8, 8), 2, "none").network
 
     def trained(**settings):
         return fit(tensor, network, Training(epochs=2, scaling="none", **settings), SIDES, 0)

@@ -21,7 +21,7 @@ def reader_options(sfreq: float | None, unit: str | None, cnt_bits: int | None) 
 
 def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Make a new project."""
-    from eegops.project import init_project
+    from eegops.project.creation import init_project
 
     init_project(folder)
     say(f"Made {folder}. In it, run `eegops add FOLDER` with your recordings, then `dvc repro`.")
@@ -37,7 +37,7 @@ def add(
     cnt_bits: CntBits = None,
 ) -> None:
     """Version a folder of recordings and draft its dataset file."""
-    from eegops.project import add_folder
+    from eegops.project.datasets import add_folder
 
     path = add_folder(project_root(), folder, name, classes, duration, reader_options(sfreq, unit, cnt_bits))
     print(path.read_text(encoding="utf-8"))

@@ -32,7 +32,7 @@ def predict(
     from eegops.registry.loading import load_model
 
     predictor = load_model(model)
-    if predictor.package["record"]["simulated"]:
+    if predictor.package.record.simulated:
         say("This model was trained on simulated signals.")
     codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits)
     sys.stdout.write(
@@ -70,8 +70,9 @@ def request(
 def card(model: Model) -> None:
     """Print a version's model card."""
     from eegops.registry.loading import package_folder
+    from eegops.results.models import read_card
 
-    print((package_folder(model) / "card.md").read_text(encoding="utf-8"), end="")
+    print(read_card(package_folder(model)), end="")
 
 
 def trace(model: Model) -> None:
@@ -83,7 +84,7 @@ def trace(model: Model) -> None:
         version = find_version(client, model)
         run = client.get_run(version.run_id)
     tags, params = run.data.tags, run.data.params
-    uncommitted = " with uncommitted changes" * (tags.get("git.uncommitted_changes") == "true")
+    uncommitted = " with uncommitted changes" if tags.get("git.uncommitted_changes") == "true" else ""
     lines = {
         "model": f"{version.name} version {version.version} {' '.join('@' + alias for alias in version.aliases)}",
         "decision": ": ".join(version.tags[key] for key in ("decision", "decision.reason") if key in version.tags)
@@ -100,7 +101,7 @@ def promote(
     models: Annotated[list[str] | None, Argument(help="Names or URIs; by default every model of the project.")] = None,
 ) -> None:
     """Make each challenger the champion if it passes the gate."""
-    from eegops.stages.promote import promote_challengers
+    from eegops.registry.promotion import promote_challengers
 
     print(promote_challengers(project_root(), models or []), end="")
 

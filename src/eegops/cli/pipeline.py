@@ -29,7 +29,8 @@ def repro(
     run: Annotated[bool, Option(help="With --no-run, only write params.yaml.")] = True,
 ) -> None:
     """Write these choices to params.yaml, then run `dvc repro`."""
-    from eegops.project import reproduce, set_params
+    from eegops.config.editing import set_params
+    from eegops.project.reproduction import reproduce
 
     names = [name.strip() for name in studies.split(",") if name.strip()] if studies else None
     set_params(project_root(), {"data": data, "studies": names, "budget": budget})
@@ -47,14 +48,14 @@ def tune(
     only: Annotated[str | None, Option(help="Search just these settings of the recipe, with commas.")] = None,
 ) -> None:
     """Search an experiment's settings with Optuna, on rows outside the hold-out."""
-    from eegops.stages.tune import tune as search
+    from eegops.project.tuning import tune as search
 
     search(project_root(), study, experiment, dataset, trials, minutes, workers, only.split(",") if only else None)
 
 
 def apply_best(study: Study = None, experiment: Experiment = None, dataset: Dataset = None) -> None:
     """Write a search's best values to params.yaml, as a new experiment."""
-    from eegops.stages.tune import apply_best as apply
+    from eegops.tuning.apply import apply_best as apply
 
     say(f"Wrote {apply(project_root(), study, experiment, dataset)} to params.yaml. `dvc repro` trains it.")
 
@@ -68,15 +69,15 @@ def audit(
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Run the controls that say what an experiment's score is worth."""
-    from eegops.stages.audit import audit_experiment
+    from eegops.evaluation.audit import audit_experiment
 
     found = audit_experiment(project_root(), study, experiment, dataset, protocol, refits)
     if as_json:
-        print(json.dumps(found, indent=1))
+        print(json.dumps(found.plain(), indent=1))
         return
-    print(found["title"])
-    for control in found["controls"]:
-        print(f"\n[{'WARNING' if control['warning'] else 'ok'}] {control['name']}\n{control['text']}")
+    print(found.title)
+    for control in found.controls:
+        print(f"\n[{'WARNING' if control.warning else 'ok'}] {control.name}\n{control.text}")
 
 
 def ui(port: int = 5000) -> None:

@@ -43,7 +43,7 @@ def read_json(path: Path, newest: int | None = None) -> Any:
         raise EegopsError(f"{path} is missing. Run `dvc repro`, or `dvc pull`, to make it.") from None
     except ValueError:
         raise EegopsError(f"{path} is damaged. Restore it with `dvc checkout`, or delete it.") from None
-    if newest is not None and content["version"] > newest:
+    if newest is not None and isinstance(content, dict) and content.get("version", 0) > newest:
         raise EegopsError(
             f"{path} has format version {content['version']}; this eegops reads up to {newest}. Upgrade eegops."
         )

@@ -27,8 +27,12 @@ SOURCE_SEPARATOR = "\n"
 class Signals:
     """What the epochs of a dataset are.
 
-    ``bands`` is set where the input is a table: an epoch is then (channels, bands), not samples.
-    ``planes`` counts the stacked copies of the channels that a filter bank makes.
+    Attributes:
+        channels: The channels' names, in the order of the epochs' rows.
+        sfreq: The sampling rate in Hz.
+        n_times: The samples of an epoch.
+        bands: Set where the input is a band table: an epoch is then (channels, bands), not samples.
+        planes: How many copies of the channels a filter bank has stacked.
     """
 
     channels: tuple[str, ...]
@@ -36,6 +40,11 @@ class Signals:
     n_times: int
     bands: tuple[str, ...] = ()
     planes: int = 1
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of a table that holds such input: a channel each, or a channel and band each."""
+        return [f"{channel}_{band}" for channel in self.channels for band in self.bands] or list(self.channels)
 
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Signals":
@@ -112,7 +121,9 @@ class Store:
         self.header = read_json(folder / "header.json", FORMAT_VERSION)
         self.signals = Signals.load(self.header["signals"])
         self.classes: list[str] = self.header["classes"]
-        self._array = np.asarray(np.load(folder / "array.npy", mmap_mode="r", allow_pickle=False))
+        self.notes: list[str] = self.header.get("notes", [])
+        self.array_file = folder / "array.npy"
+        self._array = np.asarray(np.load(self.array_file, mmap_mode="r", allow_pickle=False))
         basis = folder / "basis.npy"
         self._basis = np.load(basis, allow_pickle=False) if basis.exists() else None
 

@@ -17,6 +17,7 @@ from eegops.common.errors import EegopsError, first_line, suggest
 from eegops.common.files import replacing
 from eegops.common.text import check_file, read_text
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
 _HEAD_LINES = 200
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -85,3 +86,8 @@ def yaml_text(content: Any) -> str:
 def write_yaml(path: Path, content: Any) -> None:
     """Write YAML atomically, as UTF-8."""
     write_text(path, yaml_text(content))
+
+
+def markdown_text(text: object) -> str:
+    """A user's text, unable to act as Markdown or HTML."""
+    return re.sub(r"([\\`*_\[\]<>|#&])", r"\\\1", " ".join(str(text).split()))

@@ -2,13 +2,15 @@
 
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, first_line
+from eegops.common.plugins import own_code, use_own_code
 from eegops.common.settings import Count, Settings
 
 Job = TypeVar("Job")
@@ -21,40 +23,30 @@ class Compute(Settings):
     workers: Count | None = None
     threads: Count = 1
     scheduler: str | None = None
+    _local: bool = False
 
     def address(self) -> str | None:
         """The Dask scheduler: the setting or, where that is not given, DASK_SCHEDULER_ADDRESS."""
+        if self._local:
+            return None
         return os.environ.get("DASK_SCHEDULER_ADDRESS") if self.scheduler is None else self.scheduler
 
     def on_this_machine(self) -> "Compute":
         """The same, without a cluster."""
-        return self.model_copy(update={"scheduler": ""})
-
-
-def _leave_with(parent: int) -> None:
-    """End this worker when its parent is killed, so that it cannot race the next run."""
-
-    from joblib.externals.loky import process_executor
-
-    # loky takes 300 MB of growth for a leak and restarts the worker; importing torch is more than that.
-    process_executor._MAX_MEMORY_LEAK_SIZE = 4e9
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+        local = self.model_copy()
+        local._local = True
+        return local
 
 
 def _thread_variables(threads: int) -> dict[str, str]:
     return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
 
 
-def _limited(work: Callable[[Job], Result], job: Job, threads: int) -> Result:
+def _limited(work: Callable[[Job], Result], threads: int, own: Path | None, job: Job) -> Result:
     # A fixed thread count keeps the order of floating-point sums, wherever the job runs.
     from threadpoolctl import threadpool_limits
 
+    use_own_code(own)
     os.environ.update(_thread_variables(threads))  # for the libraries that the job has yet to import
     if "torch" in sys.modules:
         sys.modules["torch"].set_num_threads(threads)
@@ -62,9 +54,7 @@ def _limited(work: Callable[[Job], Result], job: Job, threads: int) -> Result:
         return work(job)
 
 
-def _on_dask(
-    work: Callable[[Job], Result], jobs: Sequence[Job], address: str, threads: int
-) -> Iterator[tuple[int, Result]]:
+def _on_dask(work: Callable[[Job], Result], jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Result]]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
@@ -79,10 +69,7 @@ def _on_dask(
     with client:
         if any(count > 1 for count in client.nthreads().values()):
             raise EegopsError("Jobs in one process would share a random seed. Start Dask workers with --nthreads 1.")
-        order = {
-            client.submit(_limited, work, job, threads, pure=False, priority=-index): index
-            for index, job in enumerate(jobs)
-        }
+        order = {client.submit(work, job, pure=False, priority=-index): index for index, job in enumerate(jobs)}
         for future in as_completed(order):
             try:
                 yield order.pop(future), future.result()
@@ -95,18 +82,18 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
     from concurrent.futures import as_completed
 
     from joblib import cpu_count
-    from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
 
-    address = compute.address()
+    from eegops.common.pool import BrokenProcessPool, process_pool
+
+    address, work = compute.address(), partial(_limited, work, compute.threads, own_code())
     workers = compute.workers or max(1, cpu_count() // compute.threads)
     if address:
-        yield from _on_dask(work, jobs, address, compute.threads)
+        yield from _on_dask(work, jobs, address)
     elif workers == 1 or len(jobs) == 1:
-        yield from ((index, _limited(work, job, compute.threads)) for index, job in enumerate(jobs))
+        yield from ((index, work(job)) for index, job in enumerate(jobs))
     else:
-        limits = _thread_variables(compute.threads)
-        pool = get_reusable_executor(workers, timeout=600, initializer=_leave_with, initargs=(os.getpid(),), env=limits)
-        order = {pool.submit(_limited, work, job, compute.threads): index for index, job in enumerate(jobs)}
+        pool = process_pool(workers, _thread_variables(compute.threads))
+        order = {pool.submit(work, job): index for index, job in enumerate(jobs)}
         try:
             yield from ((order[future], future.result()) for future in as_completed(order))
         except BrokenProcessPool:

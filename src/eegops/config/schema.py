@@ -64,8 +64,8 @@ class Range(Settings):
         return self
 
 
-class Experiment(Settings):
-    """A representation, a network and a way of training, with all layers of its recipe applied."""
+class Method(Settings):
+    """A representation, a network and a way of training: all of an experiment that decides a run's result."""
 
     description: str = ""
     epochs: Cut = Cut()
@@ -75,9 +75,14 @@ class Experiment(Settings):
     training: Training = Training()
     ensemble: Ensemble = Ensemble()
     decision: Literal["example", "epoch", "subject"] = "example"
-    protocols: Annotated[list[Name], Field(min_length=1)]
     choose_by: Literal["balanced_accuracy", "accuracy"] = "balanced_accuracy"
     tuned: bool = False
+
+
+class Experiment(Method):
+    """A method and where it runs, with all layers of its recipe applied."""
+
+    protocols: Annotated[list[Name], Field(min_length=1)]
     only: list[Name] | None = None
     budgets: dict[Literal["quick", "standard"], Limits] = {}
     search: dict[str, Range | None] = {}
@@ -108,27 +113,3 @@ class Recipe(Settings):
     defaults: Patch = {}
     templates: dict[Name, Patch] = {}
     experiments: Annotated[dict[Name, Patch], Field(min_length=1)]
-
-
-class Job(Settings):
-    """An experiment on a dataset, ready to train. `cuts` says in words what the budget took."""
-
-    study: str
-    dataset: str
-    name: str
-    simulated: bool
-    experiment: Experiment
-    protocols: dict[str, Protocol]
-    tensors: dict[str, str]
-    epochs: str
-    budget: str
-    limits: Limits
-    cuts: list[str]
-
-    @property
-    def per_subject(self) -> bool:
-        """Whether the first protocol, and so the registered model, has a model for each subject."""
-        return next(iter(self.protocols.values())).model_a_subject
-
-    def __str__(self) -> str:
-        return f"{self.study}/{self.name} on {self.dataset}"

@@ -21,6 +21,12 @@ NEAR_EYES = frozenset(("Fp1", "Fpz", "Fp2", "AF7", "AF8", "F7", "F8", "F9", "F10
 AROUND_EYES = NEAR_EYES | {"AF1", "AF2", "AF3", "AF4", "AF5", "AF6", "AFz", "F5", "F6", "FT7", "FT8", "FT9", "FT10"}
 
 
+class MissingChannelError(EegopsError):
+    """A recording lacks these ``channels``."""
+
+    channels: Sequence[str] = ()
+
+
 @cache
 def standard_name(written: str) -> str:
     """The 10-05 spelling of a name (`Fc5.`, `EEG T3` and `FP1-REF` are FC5, T7 and Fp1), or the name itself."""
@@ -56,10 +62,12 @@ def locate(wanted: Sequence[str], present: Sequence[str], where: object) -> list
     found = [index.get(name.casefold(), index.get(standard_name(name).casefold())) for name in wanted]
     missing = [name for name, i in zip(wanted, found, strict=True) if i is None]
     if missing:
-        raise EegopsError(
+        error = MissingChannelError(
             f"{where}: missing channel {some(missing, 64)}. It has {some(present, 8)}. "
             "Use a recording with these channels, or map other names with `reader.rename`."
         )
+        error.channels = missing
+        raise error
     return [i for i in found if i is not None]
 
 

@@ -11,9 +11,10 @@ from ruamel.yaml.comments import CommentedMap
 
 from eegops.common.errors import EegopsError, some
 from eegops.common.files import list_files
+from eegops.common.tables import TABLE_SUFFIXES
+from eegops.datasets.contents.band_tables import read_bands
 from eegops.datasets.labels import events_file, find_events
-from eegops.datasets.readers import TABLE_SUFFIXES, is_recording, read_recording
-from eegops.datasets.readers.bands import read_bands
+from eegops.datasets.readers import is_recording, read_recording
 from eegops.datasets.recording import ANNOTATIONS, Event, Recording
 from eegops.datasets.spec import Labels, Reader, match_path
 
@@ -101,7 +102,7 @@ def draft_dataset(
     names = names if mixed else [n for n in names if PurePosixPath(n.lower()).match(suffix)]
     draft = CommentedMap(version=1, folder=name, files="*" if mixed else suffix)
     given = reader.model_dump(exclude_defaults=True)
-    if names[0] in tables and read_bands(folder / names[0]):
+    if read_bands(folder / names[0]):
         draft.update(reader=given | {"format": "bands"}, labels={"from": "column", "name": "label"})
         return draft
     picked = [folder / names[i] for i in np.unique(np.linspace(0, len(names) - 1, _SAMPLE).astype(int))]

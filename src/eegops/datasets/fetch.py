@@ -4,8 +4,9 @@ import os
 import shutil
 import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal
 from urllib.parse import quote
 
 from eegops.common.environment import lasting_root
@@ -76,8 +77,18 @@ def _copy_mirror(name: str, source: Path, target: Path, unpacker: Unpacker) -> N
         inner.rmdir()
 
 
-def fetch_public(name: str, spec: Download, target: Path, cache: Path) -> dict[str, Any]:
-    """Fill ``target`` with a dataset's files, and say where they came from and whether they are all there."""
+@dataclass(frozen=True)
+class Fetched:
+    """Where a dataset's files came from, and which of those that it lists are absent or unchecked."""
+
+    origin: Literal["mirror", "download"]
+    mirror_state: str | None
+    listed_but_absent: list[str]
+    without_checksum: list[str]
+
+
+def fetch_public(name: str, spec: Download, target: Path, cache: Path) -> Fetched:
+    """Fill ``target`` with a dataset's files."""
     source, unpacker = in_mirror(name), Unpacker()
     if source:
         _copy_mirror(name, source, target, unpacker)
@@ -96,9 +107,9 @@ def fetch_public(name: str, spec: Download, target: Path, cache: Path) -> dict[s
         raise EegopsError(f"{name} has no public address. Set EEGOPS_MIRROR to a folder that holds {name}/.")
     absent = [file.path for file in spec.files if not (target / file.path).is_file()]
     unpacker.unpack_nested(target)
-    return {
-        "origin": "mirror" if source else "download",
-        "mirror_state": mirror_state(source) if source else None,
-        "listed_but_absent": absent,
-        "without_checksum": [file.path for file in spec.files if not file.sha256 and file.path not in absent],
-    }
+    return Fetched(
+        origin="mirror" if source else "download",
+        mirror_state=mirror_state(source) if source else None,
+        listed_but_absent=absent,
+        without_checksum=[file.path for file in spec.files if not file.sha256 and file.path not in absent],
+    )

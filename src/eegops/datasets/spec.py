@@ -126,6 +126,11 @@ class Dataset(Settings):
     per_subject: bool = False
     studies: list[Name] | None = None
 
+    @property
+    def holds_waveforms(self) -> bool:
+        """False for band tables."""
+        return self.reader.format != "bands"
+
     @field_validator("subject", "session")
     @classmethod
     def _one_group(cls, pattern: str | None) -> str | None:

@@ -1,1 +1,1 @@
-"""Metrics, intervals, controls, explanations, figures and the report."""
+"""Runs: their folds, fits, scores and intervals; the choice among them; controls and interpretation."""

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from eegops.common import recall
 from eegops.common.store import Store
 from eegops.datasets.channels import NEAR_EYES
-from eegops.evaluation import metrics
+from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
 from eegops.evaluation.probes import Split, forest_score, probe_features, ridge_scores
-from eegops.evaluation.significance import balanced, p_value, permutation_p, permuted_labels
+from eegops.evaluation.significance import p_value, permutation_p, permuted_labels
 from eegops.protocols.provenance import codes, labels_belong_to_subjects, shares_samples
 from eegops.protocols.spec import Protocol
-from eegops.protocols.splits import Splitter
+from eegops.results.audits import Control
 
 MAX_ROWS = 10_000
 PROBE_PERMUTATIONS = 199
@@ -24,19 +24,14 @@ EYES_SHARE = 0.75  # of the margin over chance
 _TIME_BINS = 6
 
 
-def control(name: str, warning: bool, text: str, **values: float) -> dict[str, Any]:
+def control(name: str, warning: bool, text: str, **values: float) -> Control:
     """The result of a control."""
-    return {
-        "name": name,
-        "warning": bool(warning),
-        "text": text,
-        "values": {key: float(v) for key, v in values.items()},
-    }
+    return Control(name=name, warning=bool(warning), text=text, values={k: float(v) for k, v in values.items()})
 
 
-def permutation_control(predictions: pd.DataFrame, refitted: Sequence[float] = ()) -> dict[str, Any]:
+def permutation_control(predictions: pd.DataFrame, refitted: Sequence[float] = ()) -> Control:
     """The score against permuted labels: with the predictions held fixed or, given its scores, retrained."""
-    score = metrics.balanced_accuracy(predictions)
+    score = balanced_accuracy(predictions)
     p = p_value(score, refitted) if refitted else permutation_p(predictions)
     level = "between subjects" if labels_belong_to_subjects(predictions) else "between each subject's trials"
     how = f"retraining {len(refitted)} times" if refitted else "its predictions held fixed"
@@ -45,7 +40,7 @@ def permutation_control(predictions: pd.DataFrame, refitted: Sequence[float] = (
     return control("Permuted labels", p > 0.05, text, score=score, p=p)
 
 
-def time_control(trials: pd.DataFrame) -> dict[str, Any]:
+def time_control(trials: pd.DataFrame) -> Control:
     """Whether a trial's place in its recording, or the trial before it, gives away its class."""
     name = "Class and time"
     recordings = codes(trials["recording"])
@@ -62,10 +57,10 @@ def time_control(trials: pd.DataFrame) -> dict[str, Any]:
         counts = np.zeros((recordings.max() + 1, _TIME_BINS, n_classes))
         np.add.at(counts, (recordings, place, labels), 1 / np.bincount(labels)[labels])
         others = counts.sum(axis=0) - counts
-        return balanced(labels, others[recordings, place].argmax(axis=1) == labels)
+        return recall.balanced_accuracy(labels, others[recordings, place].argmax(axis=1))
 
     def by_neighbour(labels: np.ndarray) -> float:
-        return balanced(labels[follows + 1], labels[follows + 1] == labels[follows])
+        return recall.balanced_accuracy(labels[follows + 1], labels[follows])
 
     found = {}
     for guess in (by_place, by_neighbour):
@@ -101,7 +96,7 @@ class Probes:
 
     def _splits(self, protocol: Protocol) -> list[Split]:
         held = None if self.held_out is None else self.held_out[self._kept]
-        folds = Splitter(self._rows, protocol.model_copy(update={"run_folds": None}), self.seed).folds(held_out=held)
+        folds = protocol.model_copy(update={"run_folds": None}).split(self._rows, self.seed, held).folds()
         return [(np.concatenate(fold.members[0]), fold.test) for fold in folds]
 
     @cached_property
@@ -116,7 +111,7 @@ class Probes:
     def _features(self) -> dict[str, np.ndarray]:
         return probe_features(self.epochs, self._kept, list(range(len(self.epochs.signals.channels))))
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> Control:
         """How much of a score knowing the subject can give."""
         name, subjects = "Subject identity", codes(self._rows["subject"])
         if not labels_belong_to_subjects(self._rows):
@@ -126,7 +121,7 @@ class Probes:
                 np.add.at(counts, (subjects[train], self._labels[train]), 1)
                 guesses.append(counts.argmax(axis=1)[subjects[test]])
             truth = self._labels[np.concatenate([test for _, test in self._own])]
-            score = balanced(truth, np.concatenate(guesses) == truth)
+            score = recall.balanced_accuracy(truth, np.concatenate(guesses))
             text = f"Naming each subject's commonest training class gives {score:.1%} (chance {self._chance:.1%})."
             return control(name, score > self._chance + EFFECT, text, own_protocol=score)
         dealt = np.array(list(permuted_labels(self._rows, 20)))
@@ -144,7 +139,7 @@ class Probes:
         )
         return control(name, leaks, text, shuffled=shuffled, own_protocol=own)
 
-    def overlap(self) -> dict[str, Any]:
+    def overlap(self) -> Control:
         """What shuffling windows would add, where they overlap or come from the same trials."""
         name, rows = "Overlapping windows", self._rows
         everything = np.arange(len(rows))
@@ -153,7 +148,7 @@ class Probes:
         shuffled, own = (
             forest_score(self._features["band powers"], self._labels, s) for s in (self._shuffled, self._own)
         )
-        leaks = self.protocol.kind == "shuffled"
+        leaks = not self.protocol.splitter.keeps_trials_whole
         text = (
             f"Examples overlap or share trials. Extra trees score {shuffled:.1%} with windows "
             f"shuffled, and {own:.1%} under "
@@ -161,7 +156,7 @@ class Probes:
         ) + ("This protocol shuffles them." if leaks else "This protocol keeps them apart.")
         return control(name, leaks, text, shuffled=shuffled, own_protocol=own)
 
-    def eyes(self, experiment_score: float) -> dict[str, Any]:
+    def eyes(self, experiment_score: float) -> Control:
         """The score from the channels near the eyes alone."""
         name, channels = "Channels near the eyes", self.epochs.signals.channels
         near = [i for i, channel in enumerate(channels) if channel in NEAR_EYES]

@@ -1,32 +1,32 @@
 """Quick linear models on plain features. They ask what a dataset allows, whatever a network made of it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from eegops.common.store import Signals, Store
-from eegops.representations.band_power import BandPower
+from eegops.common.recall import balanced_accuracy, mean_recall
+from eegops.common.store import Store
+from eegops.representations.band_power import usual_band_power
+from eegops.representations.base import Representation
 from eegops.representations.covariance import Covariance
 from eegops.representations.waveform import Waveform
 
 Split = tuple[np.ndarray, np.ndarray]
-BANDS = {"delta": (0.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0), "gamma": (30.0, 64.0)}
 _MAX_COVARIANCE_CHANNELS = 64
 
 
 def probe_features(epochs: Store, rows: np.ndarray, channels: Sequence[int]) -> dict[str, np.ndarray]:
-    """Three views of these channels, by name; a band table has only the first."""
+    """Up to three views of these channels, by name."""
     whole = epochs.signals
-    signals = Signals(tuple(whole.channels[i] for i in channels), whole.sfreq, whole.n_times, whole.bands)
-    step = whole.sfreq / whole.n_times
-    bands = {
-        name: (max(low, step), high) for name, (low, high) in BANDS.items() if low < whole.sfreq / 2 and step <= high
+    signals = replace(whole, channels=tuple(whole.channels[i] for i in channels))
+    candidates: dict[str, Representation] = {
+        "band powers": usual_band_power(signals),
+        "slow potentials": Waveform(baseline=0.1, bins=min(16, whole.n_times)),
     }
-    views = {"band powers": BandPower(bands=dict.fromkeys(whole.bands, (0.0, 0.0)) or bands, log=True).transform}
-    if not whole.bands:
-        views["slow potentials"] = Waveform(baseline=0.1, bins=min(16, whole.n_times)).transform
-        if len(channels) <= _MAX_COVARIANCE_CHANNELS:
-            views["covariances"] = Covariance(log=True).transform
+    if len(channels) <= _MAX_COVARIANCE_CHANNELS:
+        candidates["covariances"] = Covariance(log=True)
+    views = {name: view.transform for name, view in candidates.items() if view.reads(signals)}
     found: dict[str, list[np.ndarray]] = {name: [] for name in views}
     for block in np.array_split(rows, len(rows) // 128 + 1):
         values = epochs[block][:, channels]
@@ -61,18 +61,16 @@ def ridge_scores(features: np.ndarray, labelings: np.ndarray, splits: Sequence[S
         truth = labelings[:, test, None] == np.arange(n_classes)
         right += (truth & (predicted == labelings[:, test])[..., None]).sum(axis=1)
         seen += truth.sum(axis=1)
-    return (right / seen.clip(1)).sum(axis=1) / (seen > 0).sum(axis=1)
+    return mean_recall(right, seen)
 
 
 def forest_score(features: np.ndarray, labels: np.ndarray, splits: Sequence[Split]) -> float:
     """The pooled balanced accuracy of extra trees, which can memorise neighbouring windows."""
     from sklearn.ensemble import ExtraTreesClassifier
 
-    from eegops.evaluation.significance import balanced
-
     forest = ExtraTreesClassifier(30, random_state=0)
     predicted = np.concatenate(
         [forest.fit(features[train], labels[train]).predict(features[test]) for train, test in splits]
     )
     truth = labels[np.concatenate([test for _, test in splits])]
-    return balanced(truth, predicted == truth)
+    return balanced_accuracy(truth, predicted)

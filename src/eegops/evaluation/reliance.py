@@ -6,30 +6,23 @@ a low value does not mean that a channel is uninformative.
 """
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from eegops.common.store import Signals
-from eegops.datasets.channels import scalp_positions
-from eegops.evaluation import figures, metrics
-from eegops.evaluation.probes import BANDS
-from eegops.representations.interpolation import scalp_basis
+from eegops.evaluation.predictions import arrays_of
+from eegops.evaluation.runs import Run
+from eegops.representations import build_representation
+from eegops.representations.band_power import split_into_bands
+from eegops.results.epochs import open_epochs
 
 ALL = "all"
-
-
-def _band_parts(difference: np.ndarray, signals: Signals) -> dict[str, np.ndarray]:
-    """``difference`` split into bands."""
-    if signals.bands:
-        return {band: difference * (np.arange(len(signals.bands)) == i) for i, band in enumerate(signals.bands)}
-    hz, spectrum = np.fft.rfftfreq(signals.n_times, 1 / signals.sfreq), np.fft.rfft(difference)
-    return {
-        name: np.fft.irfft(spectrum * ((hz >= low) & (hz < high)), signals.n_times)
-        for name, (low, high) in BANDS.items()
-        if low < hz[-1]
-    }
+_EXAMPLES = (8, 64)
+_FLOPS = 1e11
+Classify = Callable[[Callable[[np.ndarray], np.ndarray], pd.DataFrame], pd.DataFrame]
+"""A function that reads epochs by position, and their rows, to a table of predictions."""
 
 
 def measure_reliance(
@@ -38,12 +31,12 @@ def measure_reliance(
     """`channel, band, reliance`; `all` stands for every channel or band. ``each_band`` crosses the two."""
 
     def belief(values: np.ndarray) -> float:
-        truth, probabilities = metrics.arrays_of(classify(values.astype(np.float32, copy=False)))
+        truth, probabilities = arrays_of(classify(values.astype(np.float32, copy=False)))
         return float(probabilities[np.arange(len(truth)), truth].mean())
 
     difference = epochs[np.random.default_rng(0).permutation(len(epochs))] - epochs
     intact, found = belief(epochs), []
-    for band, part in ({ALL: difference} | _band_parts(difference, signals)).items():
+    for band, part in ({ALL: difference} | split_into_bands(difference, signals)).items():
         if band != ALL:
             found.append((ALL, band, intact - belief(epochs + part)))
         for index, channel in enumerate(signals.channels if each_band or band == ALL else ()):
@@ -53,33 +46,25 @@ def measure_reliance(
     return pd.DataFrame(found, columns=["channel", "band", "reliance"])
 
 
-def draw_reliance(table: pd.DataFrame, title: str, path: Path) -> None:
-    """A scalp map for each band, nose up, beside the bands' totals. Without positions, bars of channels."""
-    maps = table[table["channel"] != ALL].pivot(index="band", columns="channel", values="reliance") * 100
-    maps = maps.loc[[band for band in table["band"].unique() if band in maps.index]]
-    channels, totals = tuple(maps.columns), table[table["channel"] == ALL]
-    placed, points = scalp_positions(channels)
-    on_scalp = len(placed) >= 3 and np.linalg.matrix_rank(points - points.mean(axis=0), tol=1e-2) == 2
-    count = len(maps) if on_scalp else 1
-    figure = figures.canvas(title, 4.6 + 1.6 * count, 2.7)
-    bars, *heads = figure.subplots(1, count + 1)
-    bars.barh(totals["band"], 100 * totals["reliance"])
-    bars.set_xlabel("Fall in the true class's\nprobability (points)")
-    if not on_scalp:
-        top = maps.loc[ALL].nlargest(10)
-        heads[0].barh(top.index, top)
-        figures.save(figure, path)
-        return
-    basis, reach = scalp_basis(channels, 96, False), max(float(maps.abs().max(axis=None)), 1e-3)
-    box = (points[:, 0].min(), points[:, 0].max(), points[:, 1].min(), points[:, 1].max())
-    rim, turn = 1.05 * max(1.6, np.linalg.norm(points, axis=1).max()), np.linspace(0, 2 * np.pi, 80)
-    for axes, (band, values) in zip(heads, maps.iterrows(), strict=True):
-        field = np.ma.masked_where(basis.sum(axis=0) < 0.5, np.tensordot(values.to_numpy(), basis, 1))
-        image = axes.imshow(field, origin="lower", extent=box, cmap="RdBu_r", vmin=-reach, vmax=reach)
-        axes.plot(rim * np.cos(turn), rim * np.sin(turn), "k", [-0.2, 0, 0.2], [rim, rim + 0.25, rim], "k", lw=0.8)
-        axes.plot(*points.T, "k.", ms=1.5)
-        axes.set(xlim=(-rim - 0.1, rim + 0.1), ylim=(-rim - 0.1, rim + 0.3))
-        axes.set_title(f"{band}{' bands' * (band == ALL)}\nmost: {values.idxmax()}", fontsize=9)
-        axes.axis("off")
-    figure.colorbar(image, ax=heads, shrink=0.7, label="points")
-    figures.save(figure, path)
+def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
+    """``measure_reliance`` of the run's model, on as many held-out examples as its speed allows; and their number."""
+    from torch.utils.flop_counter import FlopCounterMode
+
+    epochs = open_epochs(run.root, run.job.epochs)
+    size = build_representation(run.job.experiment.representation).trials_per_example()
+    rows = epochs.rows[epochs.rows[run.holdout_unit].isin(run.held_out)]
+    cells = rows.groupby(["recording", "label"], observed=True)
+    groups = [own[i : i + size] for own in cells.indices.values() for i in range(0, len(own) - size + 1, size)]
+
+    def label(picked: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
+        return classify(values.__getitem__, picked)
+
+    first = rows.iloc[groups[0]]
+    label(first, epochs[first.index.to_numpy()])  # builds the networks, which is not to be counted
+    with FlopCounterMode(display=False) as counter:
+        label(first, epochs[first.index.to_numpy()])
+    affordable = _FLOPS / max(1, counter.get_total_flops()) / size / len(epochs.signals.channels)
+    each_band = affordable >= 6 * _EXAMPLES[1] and size == 1
+    count = min(len(groups), int(np.clip(affordable, *_EXAMPLES)))
+    picked = rows.iloc[np.concatenate([groups[i] for i in np.linspace(0, len(groups) - 1, count).astype(int)])]
+    return measure_reliance(partial(label, picked), epochs[picked.index.to_numpy()], epochs.signals, each_band), count

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from eegops.evaluation import metrics
+from eegops.common.recall import balanced_accuracy
+from eegops.evaluation.intervals import resampled, resampling_units
+from eegops.evaluation.predictions import hits
 from eegops.protocols.provenance import codes, labels_belong_to_subjects
 
 PERMUTATIONS = 999
@@ -26,12 +28,6 @@ def permuted_labels(rows: pd.DataFrame, count: int, seed: int = 0) -> Iterator[n
         yield dealt[units]
 
 
-def balanced(truth: np.ndarray, right: np.ndarray) -> float:
-    """Balanced accuracy from label codes and hits."""
-    counts = np.bincount(truth)
-    return float((np.bincount(truth, right)[counts > 0] / counts[counts > 0]).mean())
-
-
 def p_value(observed: float, null: Sequence[float]) -> float:
     """The share of the null scores, and the observed one, that are at least as high."""
     return (1 + int((np.asarray(null) >= observed - 1e-12).sum())) / (1 + len(null))
@@ -39,32 +35,30 @@ def p_value(observed: float, null: Sequence[float]) -> float:
 
 def permutation_p(predictions: pd.DataFrame, count: int = PERMUTATIONS) -> float:
     """How often these predictions would score as well against permuted labels."""
-    names = pd.factorize(predictions["label"].to_numpy(object))[1]
+    truth, names = pd.factorize(predictions["label"].to_numpy(object))
     predicted = pd.Index(names).get_indexer(predictions["predicted"].to_numpy(object))
-    null = [balanced(labels, labels == predicted) for labels in permuted_labels(predictions, count)]
-    return p_value(metrics.balanced_accuracy(predictions), null)
+    null = [balanced_accuracy(labels, predicted) for labels in permuted_labels(predictions, count)]
+    return p_value(balanced_accuracy(truth, predicted), null)
 
 
 def lead_share(first: pd.DataFrame, second: pd.DataFrame) -> float:
     """The share of paired bootstrap draws in which ``first`` has the higher balanced accuracy."""
     one_hot = pd.get_dummies(first["label"].to_numpy(object)).to_numpy(float)
-    gain = (metrics.hits(first).astype(float) - metrics.hits(second))[:, None] * one_hot
-    gains, counts = np.split(metrics.resampled(metrics.resampling_units(first), np.hstack([gain, one_hot])), 2, axis=1)
+    gain = (hits(first).astype(float) - hits(second))[:, None] * one_hot
+    gains, counts = np.split(resampled(resampling_units(first), np.hstack([gain, one_hot])), 2, axis=1)
     return float(((gains / counts.clip(1)).sum(axis=1) > 1e-12).mean())
 
 
 def paired_test(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float] | None:
     """The difference in accuracy on the trials that both tested in the same fold, with a sign-flip p-value."""
     per_trial = [
-        frame.assign(right=metrics.hits(frame))
-        .groupby(["subject", "trial", "trained_on"], observed=True)["right"]
-        .mean()
+        frame.assign(right=hits(frame)).groupby(["subject", "trial", "trained_on"], observed=True)["right"].mean()
         for frame in (first, second)
     ]
     gain = (per_trial[0] - per_trial[1]).dropna().reset_index()
     if gain.empty:
         return None
-    sums = np.bincount(metrics.resampling_units(gain), gain["right"])
+    sums = np.bincount(resampling_units(gain), gain["right"])
     if len(sums) <= _EXACT_UNITS:
         signs = 1 - 2 * (np.arange(2 ** len(sums))[:, None] >> np.arange(len(sums)) & 1)
         p = float((np.abs(signs @ sums) >= abs(sums.sum()) - 1e-9).mean())

@@ -4,40 +4,25 @@
 """
 
 import inspect
-import pkgutil
 from functools import cache
-from importlib import import_module
 from typing import Any, get_type_hints
 
 from pydantic import create_model
 
-from eegops.common.errors import EegopsError, first_line, suggest
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.plugins import Plugins, is_own, own_class
 from eegops.common.settings import Settings, parse
 
-
-def kinds() -> list[str]:
-    """The names of the built-in networks."""
-    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name != "layers"]
+NETWORKS = Plugins(__name__, "NETWORK")
 
 
-def network_class(kind: object, where: object = "network") -> type:
+def network_class(kind: Any, where: object = "network") -> type:
     """The class behind a `kind`."""
-    if isinstance(kind, str) and kind in kinds():
-        return import_module(f"{__name__}.{kind.replace('-', '_')}").NETWORK
-    if not isinstance(kind, str) or ":" not in kind:
-        raise EegopsError(f"{where}: '{kind}' is not a kind of network. {suggest(kind, kinds())}")
+    if not is_own(kind):
+        return NETWORKS.load(kind, where)
     from torch import nn
 
-    module, _, name = kind.partition(":")
-    try:
-        found = getattr(import_module(module), name)
-    except (ImportError, AttributeError, SyntaxError, ValueError) as error:
-        raise EegopsError(
-            f"{where}: cannot import {kind} ({first_line(error)}). Install it, or put its file in pipelines/."
-        ) from None
-    if not (isinstance(found, type) and issubclass(found, nn.Module)):
-        raise EegopsError(f"{where}: {kind} is not a subclass of torch.nn.Module. Name the network's class.")
-    return found
+    return own_class(kind, nn.Module, "torch.nn.Module", where)
 
 
 @cache
@@ -56,7 +41,7 @@ def check_network(settings: dict[str, Any], where: object = "network") -> dict[s
     """Validate a recipe's `network` against the class's arguments, and fill in the defaults of our own."""
     options = {name: value for name, value in settings.items() if name != "kind"}
     model = _options_model(network_class(settings.get("kind"), where))
-    if model and ":" not in settings["kind"]:
+    if model and not is_own(settings["kind"]):
         options = parse(model, options, where).plain()
     elif model:
         parse(model, options, where)

@@ -1,15 +1,12 @@
 """The hold-out on which models are compared. Once a subject or trial has a side, it keeps it."""
 
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from eegops.common.files import digest, read_json, write_json
+from eegops.common.files import digest
 from eegops.protocols.provenance import labels_belong_to_subjects
+from eegops.protocols.splitter import Splitter
 
-FORMAT_VERSION = 1
 SHARE = 0.2
 
 
@@ -40,11 +37,23 @@ def _assign_trials(trials: pd.DataFrame, held: dict[str, bool]) -> None:
         held |= dict.fromkeys(new["trial"], False) | dict.fromkeys(chosen, True)
 
 
-def held_out_units(ledger: Path, trials: pd.DataFrame, unit: str) -> set[str]:
-    """The held-out subjects or trials (``unit``), after giving each new one a side in the ledger."""
-    stored: dict[str, Any] = read_json(ledger, FORMAT_VERSION) if ledger.exists() else {"version": FORMAT_VERSION}
-    held = dict(stored.get(unit, {}))
+def assign_sides(trials: pd.DataFrame, unit: str, known: dict[str, bool]) -> dict[str, bool]:
+    """Whether each subject or trial (``unit``) is held out. Those that are ``known`` keep their sides."""
+    held = dict(known)
     (_assign_subjects if unit == "subject" else _assign_trials)(trials, held)
-    if held != stored.get(unit):
-        write_json(ledger, stored | {unit: dict(sorted(held.items()))})
-    return {name for name, is_held in held.items() if is_held}
+    return dict(sorted(held.items()))
+
+
+class Holdout(Splitter):
+    """One fold, which tests on the hold-out."""
+
+    deals_subjects = True
+    has_folds = False
+
+    def tests(self, pool: np.ndarray) -> list[np.ndarray]:
+        """The held-out rows."""
+        assert self.held_out is not None
+        return [pool[self.held_out[pool]]]
+
+
+PROTOCOL = Holdout

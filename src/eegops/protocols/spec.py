@@ -1,16 +1,26 @@
 """The settings of a protocol."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from eegops.common.errors import suggest
 from eegops.common.settings import Count, Settings, Share
+from eegops.protocols import PROTOCOLS
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from eegops.protocols.splitter import Splitter
+
+HOLDOUT = "holdout"
 
 
 class Protocol(Settings):
     """How rows are split. Five folds with the default validation share are 7:1:2."""
 
-    kind: Literal["cross-subject", "within-subject", "k-fold", "serial", "inter-subject", "shuffled", "holdout"]
+    kind: str
     folds: Annotated[int, Field(ge=2)] = 5
     run_folds: Count | None = None
     validation: Share = 0.125
@@ -20,12 +30,33 @@ class Protocol(Settings):
     allow_leakage: bool = False
     per_subject: bool = False
 
+    @field_validator("kind")
+    @classmethod
+    def _known(cls, kind: str) -> str:
+        if (kind := kind.strip().lower()) not in PROTOCOLS.kinds:
+            raise ValueError(f"'{kind}' is not a kind of protocol. {suggest(kind, PROTOCOLS.kinds)}")
+        return kind
+
+    @property
+    def splitter(self) -> type["Splitter"]:
+        """The class that splits in this way."""
+        return PROTOCOLS.load(self.kind)
+
+    def split(self, rows: "pd.DataFrame", seed: int, held_out: "np.ndarray | None" = None) -> "Splitter":
+        """A splitter of these rows. ``held_out`` marks those of the hold-out."""
+        return self.splitter(rows, self, seed, held_out)
+
+    @property
+    def is_holdout(self) -> bool:
+        """Whether this is the split of a registered model."""
+        return self.kind == HOLDOUT
+
     @property
     def model_a_subject(self) -> bool:
         """Whether each subject gets a model of their own."""
-        return self.per_subject or self.kind in ("k-fold", "serial", "inter-subject")
+        return self.per_subject or self.splitter.always_per_subject
 
     @property
     def unseen_subjects(self) -> bool:
         """Whether subjects, not trials, are what is dealt to the sides."""
-        return self.kind in ("cross-subject", "holdout") and not self.per_subject
+        return self.splitter.deals_subjects and not self.per_subject

@@ -11,9 +11,11 @@ from urllib.request import url2pathname
 
 from eegops.common.environment import find_project
 from eegops.common.errors import EegopsError, suggest
-from eegops.config.recipes import find_user_networks
+from eegops.common.plugins import use_own_code
+from eegops.config.configuration import own_code_folder
 from eegops.registry.tracking import open_store, tracking_uri
 from eegops.registry.versions import CHAMPION, aliased, registered
+from eegops.results import models
 
 if TYPE_CHECKING:
     from eegops.registry.predictor import Predictor
@@ -41,7 +43,7 @@ def find_version(client: Any, uri: str) -> Any:
 
 
 def _package_in(folder: Path) -> Path:
-    found = [path.parent for pattern in ("model.json", "data/*/model.json") for path in folder.glob(pattern)]
+    found = [path.parent for pattern in (models.FILE, f"data/*/{models.FILE}") for path in folder.glob(pattern)]
     if not found:
         raise EegopsError(f"{folder} holds no eegops model. Give a folder of results/models, or a models:/ URI.")
     return found[0]
@@ -76,8 +78,8 @@ def load_model(uri: str | Path) -> "Predictor":
     The registry is MLFLOW_TRACKING_URI, or that of the project around the working directory.
     """
     folder = package_folder(uri)
-    from eegops.registry.predictor import Predictor
+    from eegops.registry.predictor import open_predictor
 
     if root := find_project():
-        find_user_networks(root)
-    return Predictor(folder)
+        use_own_code(own_code_folder(root))
+    return open_predictor(folder)

@@ -8,8 +8,9 @@ from typing import Any
 
 from eegops.common.environment import redact
 from eegops.common.settings import flatten
-from eegops.registry.card import markdown_text
+from eegops.common.text import markdown_text
 from eegops.registry.tracking import search_runs, writer_id
+from eegops.results.runs import RunRecord
 
 KEY = "eegops.key"
 MAX_CURVE_POINTS = 60
@@ -73,7 +74,7 @@ def finished_runs(client: Any, experiment: str) -> dict[str, str]:
     return {run.data.tags[KEY]: run.info.run_id for run in runs}
 
 
-def _mean_curves(folds: list[Curves]) -> Curves:
+def _mean_curves(folds: Sequence[Curves]) -> Curves:
     """The mean over the folds that were still training at each epoch."""
     means = {}
     for key in folds[0]:
@@ -85,34 +86,34 @@ def _mean_curves(folds: list[Curves]) -> Curves:
 
 
 def log_run(
-    client: Any, experiment: str, record: dict[str, Any], folder: Path, curves: list[Curves], tags: dict[str, str]
+    client: Any, experiment: str, record: RunRecord, folder: Path, curves: Sequence[Curves], tags: dict[str, str]
 ) -> str:
     """Log a run's record and files. It counts as logged only once it is FINISHED, which comes last."""
-    shared = {key: str(record[key]) for key in ("study", "dataset", "experiment", "protocol", "audit", "budget")}
-    shared["simulated"] = str(record["simulated"]).lower()
-    data = record["data"]
+    shared = {key: getattr(record, key) for key in ("study", "dataset", "experiment", "protocol", "audit", "budget")}
+    shared["simulated"] = str(record.simulated).lower()
     notes = [
-        *["SIMULATED data."] * record["simulated"],
-        *(f"LEAKY: {finding}." for finding in record["findings"]),
-        *(f"Method: {caveat}." for caveat in record["caveats"]),
-        *(f"Budget: {cut}." for cut in record["cuts"]),
+        *(["SIMULATED data."] if record.simulated else []),
+        *(f"LEAKY: {finding}." for finding in record.findings),
+        *(f"Method: {caveat}." for caveat in record.caveats),
+        *(f"Budget: {cut}." for cut in record.cuts),
     ]
     own = {
         "kind": "experiment",
-        "dvc.raw_hash": data["raw_hash"],
-        "dvc.tensor_hash": data["tensor_hash"],
-        "budget.cuts": "; ".join(record["cuts"]) or "none",
+        "dvc.raw_hash": record.data.raw_hash,
+        "dvc.tensor_hash": record.data.tensor_hash,
+        "budget.cuts": "; ".join(record.cuts) or "none",
         "mlflow.note.content": "\n\n".join(map(markdown_text, notes)),
     }
     # In front, since the UI cuts long names short.
-    marks = "LEAKY " * (record["audit"] == "leaky") + "(simulated) " * record["simulated"]
-    name = f"{marks}{record['experiment']} {record['protocol']} {record['dataset']}"
-    params = shared | record["settings"] | {"data": {key: value for key, value in data.items() if value != []}}
-    parent = start_run(client, experiment, name, shared | own | tags, params, record["metrics"], _mean_curves(curves))
-    for fold, curve in zip(record["folds"], curves, strict=True):
+    marks = ("LEAKY " if record.leaky else "") + ("(simulated) " if record.simulated else "")
+    name = f"{marks}{record.experiment} {record.protocol} {record.dataset}"
+    data = {key: value for key, value in record.data.plain().items() if value != []}
+    params = shared | record.settings.plain() | {"data": data}
+    parent = start_run(client, experiment, name, shared | own | tags, params, record.metrics, _mean_curves(curves))
+    for fold, curve in zip(record.folds, curves, strict=True):
         child = shared | {"kind": "fold", "mlflow.parentRunId": parent}
         client.set_terminated(
-            start_run(client, experiment, marks + fold["name"], child, {"fold": fold["name"]}, fold["metrics"], curve)
+            start_run(client, experiment, marks + fold.name, child, {"fold": fold.name}, fold.metrics, curve)
         )
     for path in sorted(folder.iterdir()):
         if path.suffix != ".json":

@@ -1,4 +1,7 @@
-"""A packaged model as an MLflow pyfunc. It loads through this module, so nothing is pickled."""
+"""A packaged model as an MLflow pyfunc. It loads through this module, so nothing is pickled.
+
+Every registered version names this module and ``_load_pyfunc``, MLflow's documented hook: neither may move.
+"""
 
 import re
 import warnings
@@ -9,50 +12,28 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from eegops.common.errors import EegopsError
-from eegops.common.files import read_json
-from eegops.common.tables import Table
-from eegops.datasets.channels import locate
-from eegops.datasets.readers import TABLE_SUFFIXES
-from eegops.datasets.readers.bands import band_table, read_bands
-from eegops.registry.card import MODEL_FORMAT_VERSION
+from eegops.results.models import read_package
 
 if TYPE_CHECKING:
     from eegops.registry.predictor import Predictor
-
-
-def input_columns(signals: dict[str, Any]) -> list[str]:
-    """A column a channel, with a row a sample; for a band-table model, a column a channel and band."""
-    return [f"{c}_{band}" for c in signals["channels"] for band in signals["bands"]] or list(signals["channels"])
 
 
 class Served:
     """What MLflow calls."""
 
     def __init__(self, folder: Path) -> None:
-        from eegops.registry.predictor import Predictor
+        from eegops.registry.predictor import open_predictor
 
-        self.predictor = Predictor(folder)
+        self.predictor = open_predictor(folder)
 
     def predict(self, model_input: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:
         """`onset, predicted, p_<class>...` for one recording in µV."""
         from mlflow import MlflowException
 
-        model, given = self.predictor, params or {}
-        subject = given.get("subject") or None
         try:
-            if model.signals.bands:
-                bands = band_table(Table(Path("input"), model_input, ""))
-                assert bands is not None  # the signature requires its columns
-                answer = model.answer(model.label_table(bands, subject))
-            else:
-                data, rate = model_input.to_numpy().T, given.get("sfreq") or model.sfreq
-                options = {key: given.get(key) for key in ("onsets", "durations", "codes")}
-                answer = model.predict_array(
-                    data, rate, list(model_input.columns), step=given.get("step") or None, subject=subject, **options
-                )
+            return self.predictor.serve(model_input, params or {}).drop(columns="recording")
         except EegopsError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from None
-        return answer.drop(columns="recording")
 
 
 def _load_pyfunc(data_path: str) -> Served:
@@ -68,26 +49,8 @@ def request_body(
     reader: dict[str, Any],
 ) -> dict[str, Any]:
     """What to post to /invocations for the answer that `eegops predict` gives on this file."""
-    params: dict[str, Any] = {"subject": subject or model.subject_of(path) or ""}
-    if model.signals.bands:
-        table = read_bands(path) if path.name.lower().endswith(TABLE_SUFFIXES) else None
-        if table is None:
-            raise EegopsError(f"{path}: this model is served on band tables. Give one, or use `eegops predict`.")
-        values = table.select(model.channels, model.signals.bands).reshape(len(table.values), -1)
-    else:
-        recording = model.read(path, reader)
-        values = recording.data[locate(model.channels, recording.channels, path)].T
-        events = [] if step else model.events_of(recording, path, codes)
-        params |= {"sfreq": float(recording.sfreq), "step": float(step or 0)}
-        params |= {
-            "onsets": [e.onset for e in events],
-            "durations": [e.duration for e in events],
-            "codes": [e.code for e in events],
-        }
-    return {
-        "dataframe_split": {"columns": input_columns(model.package["signals"]), "data": values.tolist()},
-        "params": params,
-    }
+    values, params = model.request(path, subject, codes, step, reader)
+    return {"dataframe_split": {"columns": model.signals.columns, "data": values.tolist()}, "params": params}
 
 
 def _requirements() -> list[str]:
@@ -102,10 +65,10 @@ def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
-    model = read_json(package / "model.json", MODEL_FORMAT_VERSION)
-    signals, classes = model["signals"], model["record"]["classes"]
+    model = read_package(package)
+    signals, classes = model.signals, model.record.classes
     signature = ModelSignature(
-        inputs=Schema([ColSpec("double", name) for name in input_columns(signals)]),
+        inputs=Schema([ColSpec("double", name) for name in signals.columns]),
         outputs=Schema(
             [
                 ColSpec("double", "onset"),
@@ -115,7 +78,7 @@ def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
         ),
         params=ParamSchema(
             [
-                ParamSpec("sfreq", "double", float(signals["sfreq"])),
+                ParamSpec("sfreq", "double", float(signals.sfreq)),
                 ParamSpec("onsets", "double", [], (-1,)),
                 ParamSpec("durations", "double", [], (-1,)),
                 ParamSpec("codes", "string", [], (-1,)),
@@ -135,8 +98,8 @@ def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
         pip_requirements=_requirements(),
         metadata={
             "classes": classes,
-            "channels": signals["channels"],
-            "sfreq": signals["sfreq"],
-            "simulated": model["record"]["simulated"],
+            "channels": list(signals.channels),
+            "sfreq": signals.sfreq,
+            "simulated": model.record.simulated,
         },
     )

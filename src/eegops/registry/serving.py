@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError
-from eegops.registry.tracking import local_folder, open_store, shared_uri, tracking_uri
+from eegops.registry.tracking import embedded_store, open_store, shared_uri, tracking_uri
 
 LOOPBACK = "127.0.0.1"
 
@@ -34,7 +34,7 @@ def serve_ui(port: int) -> None:
     with open_store():
         say(f"Open http://{LOOPBACK}:{port}")
     os.environ["MLFLOW_BACKEND_STORE_URI"] = uri
-    artifacts = [] if shared_uri() else ["--default-artifact-root", (local_folder() / "artifacts").as_uri()]
+    artifacts = [] if shared_uri() else ["--default-artifact-root", embedded_store().artifacts.as_uri()]
     _become_mlflow(["server", "--workers", "1", "--no-serve-artifacts", *artifacts], port)
 
 

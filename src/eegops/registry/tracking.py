@@ -3,23 +3,17 @@
 import logging
 import os
 import socket
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
 from eegops.common.environment import lasting_root
 from eegops.common.errors import EegopsError, first_line
-from eegops.common.files import digest, write_text
+from eegops.common.files import digest
+from eegops.registry.embedded import EmbeddedStore
+from eegops.results.layout import Layout
 
-_PATH_COLUMNS = {
-    "experiments": ("artifact_location",),
-    "runs": ("artifact_uri",),
-    "model_versions": ("source", "storage_location"),
-    "logged_models": ("artifact_location",),
-}
 # MLflow's own retries wait for minutes before they give up.
 _QUICK_FAILURE = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
@@ -34,51 +28,19 @@ def shared_uri() -> str | None:
     return os.environ.get("MLFLOW_TRACKING_URI") or None
 
 
-def local_folder() -> Path:
-    """The embedded store's folder."""
-    return lasting_root() / "mlflow"
+def embedded_store() -> EmbeddedStore:
+    """The project's own store, which is used unless there is a shared one."""
+    return EmbeddedStore(Layout(lasting_root()).tracking)
 
 
 def tracking_uri() -> str:
     """Where runs and the registry are."""
-    return shared_uri() or f"sqlite:///{local_folder() / 'mlflow.db'}"
+    return shared_uri() or f"sqlite:///{embedded_store().database}"
 
 
 def writer_id() -> str:
     """This project folder on this machine."""
     return digest(socket.gethostname(), str(lasting_root()))
-
-
-def follow_move() -> None:
-    """MLflow stores absolute artifact paths. After the project has moved, point them at its new place."""
-    folder = local_folder()
-    note, here = folder / "location.txt", str(folder / "artifacts")
-    before = note.read_text(encoding="utf-8") if note.exists() else None
-    if before == here:
-        return
-    if before and (folder / "mlflow.db").exists():
-        with closing(sqlite3.connect(folder / "mlflow.db", timeout=60)) as database, database:
-            for table, columns in _PATH_COLUMNS.items():
-                for column in columns:
-                    database.execute(
-                        f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
-                        f"WHERE substr({column}, 1, length(:old)) = :old",
-                        {"old": Path(before).as_uri() + "/", "new": Path(here).as_uri() + "/"},
-                    )
-    write_text(note, here)
-
-
-def _create_schema(database: Path) -> None:
-    """Build the tables beside their place: MLflow cannot finish a schema that a kill left half made."""
-    from mlflow.store.db.utils import _initialize_tables, create_sqlalchemy_engine
-
-    scratch = database.with_name("mlflow.db.new")
-    for leftover in database.parent.glob("mlflow.db.new*"):
-        leftover.unlink()
-    engine = create_sqlalchemy_engine(f"sqlite:///{scratch}")
-    _initialize_tables(engine)
-    engine.dispose()
-    scratch.rename(database)
 
 
 def _check_reachable(uri: str) -> None:
@@ -105,18 +67,13 @@ def open_store() -> Iterator[Any]:
         os.environ.setdefault(name, value)
     import mlflow
     import requests
-    from filelock import FileLock
     from sqlalchemy.exc import SQLAlchemyError
 
     for logger in ("mlflow", "alembic", "urllib3"):
         logging.getLogger(logger).setLevel(logging.ERROR)
     try:
         if not shared_uri():
-            local_folder().mkdir(exist_ok=True)
-            with FileLock(local_folder() / "schema.lock"):  # two processes that create the schema would race
-                follow_move()
-                if not (local_folder() / "mlflow.db").exists():
-                    _create_schema(local_folder() / "mlflow.db")
+            embedded_store().prepare()
         yield mlflow.MlflowClient(uri, uri)
     except (mlflow.MlflowException, requests.RequestException, SQLAlchemyError) as error:
         raise EegopsError(f"The tracking store {uri} failed ({first_line(error)}). {_KEPT}") from None
@@ -126,7 +83,7 @@ def experiment_id(client: Any, name: str) -> str:
     """The MLflow experiment of that name, made or restored if need be."""
     found = client.get_experiment_by_name(name)
     if found is None:
-        location = None if shared_uri() else (local_folder() / "artifacts" / name).as_uri()
+        location = None if shared_uri() else (embedded_store().artifacts / name).as_uri()
         return client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
     if found.lifecycle_stage == "deleted":
         client.restore_experiment(found.experiment_id)
@@ -151,9 +108,4 @@ def holds_runs(run_ids: list[str]) -> bool:
             return len(client.search_runs(experiments, f"run_id IN ({listed})", max_results=50_000)) == len(
                 set(run_ids)
             )
-    if not (local_folder() / "mlflow.db").exists():
-        return False
-    follow_move()
-    with closing(sqlite3.connect(local_folder() / "mlflow.db", timeout=60)) as database:
-        held = database.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'").fetchall()
-    return set(run_ids) <= {run_id for (run_id,) in held}
+    return set(run_ids) <= embedded_store().active_runs()

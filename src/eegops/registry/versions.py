@@ -8,10 +8,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from eegops.common.errors import EegopsError, suggest
-from eegops.common.files import read_json
-from eegops.registry.card import MODEL_FORMAT_VERSION
 from eegops.registry.logging import KEY
 from eegops.registry.pyfunc import save_pyfunc
+from eegops.results.models import CARD, read_card, read_package
 
 CHAMPION, CHALLENGER = "champion", "challenger"
 STALE_LOCK_SECONDS = 20
@@ -75,9 +74,9 @@ def alias_lock(client: Any, name: str) -> Iterator[None]:
 
 def register_version(client: Any, package: Path, key: str, run_id: str, own_code: list[Path]) -> tuple[str, str]:
     """Register a package as the challenger, unless it is a version already. Returns the version and its alias."""
-    model = read_json(package / "model.json", MODEL_FORMAT_VERSION)
-    name, record = model["name"], model["record"]
-    if record["audit"] != "clean":
+    model = read_package(package)
+    name, record = model.name, model.record
+    if record.leaky:
         raise EegopsError(f"{package}: its run is leaky, so it cannot be registered. Use a clean protocol.")
     _created(client, name)
     same = client.search_model_versions(f"name = '{name}' AND tags.`{KEY}` = '{key}'")
@@ -89,12 +88,15 @@ def register_version(client: Any, package: Path, key: str, run_id: str, own_code
             # Two packages of one run, after an edit of the dataset's file, must not overwrite each other.
             place = "model" if not client.search_model_versions(f"run_id = '{run_id}'") else f"model-{key}"
             client.log_artifacts(run_id, str(Path(folder) / "model"), place)
-        client.log_artifact(run_id, str(package / "card.md"))
-        tags = {KEY: key, "simulated": str(record["simulated"]).lower()} | {
-            k: record[k] for k in ("experiment", "audit")
+        client.log_artifact(run_id, str(package / CARD))
+        tags = {
+            KEY: key,
+            "simulated": str(record.simulated).lower(),
+            "experiment": record.experiment,
+            "audit": record.audit,
         }
         source = f"{client.get_run(run_id).info.artifact_uri}/{place}"
-        card = (package / "card.md").read_text(encoding="utf-8")
+        card = read_card(package)
         number = str(client.create_model_version(name, source, run_id, tags, description=card[:5000]).version)
     with alias_lock(client, name):
         champion = aliased(client, name, CHAMPION)

@@ -1,24 +1,24 @@
-"""Pure, batched transforms of epochs. `kind: band-power` is ``REPRESENTATION`` in ``band_power.py``."""
+"""Pure, batched transforms of epochs.
 
-import pkgutil
-from importlib import import_module
+`kind: band-power` is ``REPRESENTATION`` in ``band_power.py``; `kind: package.module:Class` is anyone's.
+"""
+
 from typing import Any
 
-from eegops.common.errors import EegopsError, suggest
+from eegops.common.plugins import Plugins, is_own, own_class
 from eegops.common.settings import parse
 from eegops.representations.base import Representation
 
-_SUPPORT = ("base", "cleaning", "atar", "interpolation", "morlet")
+REPRESENTATIONS = Plugins(__name__, "REPRESENTATION")
 
 
-def kinds() -> list[str]:
-    """The names of all representations."""
-    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name not in _SUPPORT]
+def representation_class(kind: Any, where: object = "representation") -> type[Representation]:
+    """The class behind a `kind`."""
+    if is_own(kind):
+        return own_class(kind, Representation, "eegops.Representation", where)
+    return REPRESENTATIONS.load(kind, where)
 
 
 def build_representation(settings: dict[str, Any], where: object = "representation") -> Representation:
     """The representation that a recipe describes."""
-    kind = settings.get("kind")
-    if not isinstance(kind, str) or kind not in kinds():
-        raise EegopsError(f"{where}: '{kind}' is not a kind of representation. {suggest(kind, kinds())}")
-    return parse(import_module(f"{__name__}.{kind.replace('-', '_')}").REPRESENTATION, settings, where)
+    return parse(representation_class(settings.get("kind"), where), settings, where)

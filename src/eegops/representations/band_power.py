@@ -9,6 +9,13 @@ from eegops.common.store import Signals
 from eegops.representations.base import Representation
 
 LOG_FLOOR_UV = 0.01
+USUAL_BANDS = {
+    "delta": (0.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 13.0),
+    "beta": (13.0, 30.0),
+    "gamma": (30.0, 64.0),
+}
 
 
 class BandPower(Representation):
@@ -45,6 +52,33 @@ class BandPower(Representation):
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, channels x bands), a channel's bands side by side."""
         return self.features(epochs, signals).reshape(len(epochs), -1)
+
+    def input_names(self, signals: Signals) -> list[str] | None:
+        """Such as `AF7 beta`."""
+        return [f"{channel} {band}" for channel in signals.channels * signals.planes for band in self.bands]
+
+
+def usual_band_power(signals: Signals) -> BandPower:
+    """Log amplitudes in the usual bands that such epochs hold; for a band table, in its own."""
+    step = signals.sfreq / signals.n_times
+    held = {
+        name: (max(low, step), high)
+        for name, (low, high) in USUAL_BANDS.items()
+        if low < signals.sfreq / 2 and step <= high
+    }
+    return BandPower(bands=dict.fromkeys(signals.bands, (0.0, 0.0)) or held, log=True)
+
+
+def split_into_bands(epochs: np.ndarray, signals: Signals) -> dict[str, np.ndarray]:
+    """The part of ``epochs`` in each of the usual bands; for a band table, in each of its own."""
+    if signals.bands:
+        return {band: epochs * (np.arange(len(signals.bands)) == i) for i, band in enumerate(signals.bands)}
+    hz, spectrum = np.fft.rfftfreq(signals.n_times, 1 / signals.sfreq), np.fft.rfft(epochs)
+    return {
+        name: np.fft.irfft(spectrum * ((hz >= low) & (hz < high)), signals.n_times)
+        for name, (low, high) in USUAL_BANDS.items()
+        if low < hz[-1]
+    }
 
 
 REPRESENTATION = BandPower

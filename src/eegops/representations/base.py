@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from eegops.common.errors import EegopsError
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.plugins import is_own
 from eegops.common.settings import Settings
 from eegops.common.store import SOURCE_SEPARATOR, Signals, render
 from eegops.datasets.recording import content_hash
@@ -15,14 +16,25 @@ _BLOCK_VALUES = 500_000
 
 
 class Representation(Settings):
-    """Settings, and a function from epochs to a network's input. Nothing in it is fitted."""
+    """Settings, and a function from epochs to a network's input. Nothing in it is fitted.
+
+    A subclass declares its settings as annotated attributes with defaults, and overrides ``transform``.
+    """
 
     reads_band_tables: ClassVar[bool] = False
     kind: str = ""
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
-        """(n, channels, samples) in µV to (n, ...) in float32, before any rendering."""
-        raise NotImplementedError
+        """(n, channels, samples) in µV to (n, ...), before any rendering. Each epoch is treated on its own."""
+        raise NotImplementedError("it has no method `transform`")
+
+    def input_names(self, signals: Signals) -> list[str] | None:
+        """What each value of a flattened example stands for, where that can be said."""
+        return None
+
+    def reads(self, signals: Signals) -> bool:
+        """Whether it can transform such epochs."""
+        return self.reads_band_tables or not signals.bands
 
     def basis(self, signals: Signals) -> np.ndarray | None:
         """For scalp images: the (channels, height, width) image of a unit value at each channel."""
@@ -67,11 +79,27 @@ def _groups(rows: pd.DataFrame, size: int) -> tuple[pd.DataFrame, np.ndarray]:
     ), groups
 
 
+def _transformed(representation: Representation, epochs: np.ndarray, signals: Signals) -> np.ndarray:
+    """What ``transform`` gives, as float32. That of a user's class is checked."""
+    if not is_own(representation.kind):
+        return representation.transform(epochs, signals).astype(np.float32, copy=False)
+    where, count = f"representation {representation.kind}", len(epochs) * representation.examples_per_epoch(signals)
+    try:
+        values = np.ascontiguousarray(representation.transform(epochs, signals), np.float32)
+    except (ValueError, TypeError, LookupError, AttributeError, NameError, NotImplementedError) as error:
+        raise EegopsError(f"{where} failed on epochs of shape {epochs.shape} ({first_line(error)}). Mend it.") from None
+    if values.ndim < 2 or len(values) != count or not values.size:
+        raise EegopsError(f"{where} gives {values.shape} for {len(epochs)} epochs. Return ({count}, ...).")
+    if not np.isfinite(values).all():
+        raise EegopsError(f"{where} gives NaN or infinite values. Guard its logarithms and divisions.")
+    return values
+
+
 def represent(
     representation: Representation, read: Callable[[np.ndarray], np.ndarray], rows: pd.DataFrame, signals: Signals
 ) -> Iterator[tuple[np.ndarray, pd.DataFrame]]:
     """Transform the epochs of ``rows`` block by block. Yields unrendered values and their rows."""
-    if signals.bands and not representation.reads_band_tables:
+    if not representation.reads(signals):
         raise EegopsError(f"representation {representation.kind} needs waveforms. With a band table use band-power.")
     size, copies = representation.trials_per_example(), representation.examples_per_epoch(signals)
     rows, members = _groups(rows, size) if size > 1 else (rows, np.arange(len(rows)))
@@ -79,7 +107,7 @@ def represent(
     for start in range(0, len(rows), step):
         block = members[start : start + step]
         epochs = read(block.ravel())
-        values = representation.transform(epochs.reshape(*block.shape, *epochs.shape[1:]), signals)
+        values = _transformed(representation, epochs.reshape(*block.shape, *epochs.shape[1:]), signals)
         made = rows.iloc[np.repeat(np.arange(start, start + len(block)), copies)]
         if size > 1 or copies > 1:
             made = made.assign(content=[content_hash(example) for example in values])

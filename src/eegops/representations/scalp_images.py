@@ -19,6 +19,9 @@ class ScalpImages(BandPower):
         """(n, bands, channels)."""
         return np.ascontiguousarray(self.features(epochs, signals).swapaxes(1, 2))
 
+    def input_names(self, signals: Signals) -> None:
+        """Pixels have none."""
+
     def basis(self, signals: Signals) -> np.ndarray:
         """Zero outside the electrodes."""
         return scalp_basis(signals.channels, self.size, False)

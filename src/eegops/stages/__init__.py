@@ -1,1 +1,1 @@
-"""The steps that dvc.yaml runs, one module a step."""
+"""The steps of dvc.yaml. Each has ``run(root)``, and none imports another: they meet only in ``results``."""

@@ -1,91 +1,87 @@
-"""Stage `fetch`: download, copy or simulate each dataset into data/raw/<dataset>/files."""
+"""Stage `fetch`: download, copy or simulate each dataset into data/raw/."""
 
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from eegops.common.environment import lasting_root, say
 from eegops.common.errors import EegopsError, some
-from eegops.common.files import digest, folder_hash, hash_files, read_json, write_json
-from eegops.common.outputs import Outputs
+from eegops.common.files import digest, folder_hash, hash_files
 from eegops.common.workers import run_jobs
-from eegops.config.plan import read_plan
-from eegops.config.recipes import read_params
+from eegops.config.params import read_params
 from eegops.datasets.fetch import fetch_public, in_mirror, mirror_state
-from eegops.datasets.spec import Download, Simulation
+from eegops.results import raw
+from eegops.results.layout import Layout
+from eegops.results.plan import FetchPlan, SourcePlan
 
-FORMAT_VERSION = 1
-FOLDER = "data/raw"
 
+class _Task(NamedTuple):
+    name: str
+    source: SourcePlan
+    own_files: dict[str, str]
 
-def read_source(root: Path, dataset: str) -> dict[str, Any]:
-    """Where a dataset's files are (`path`, from the root), where they came from, and their `hash`."""
-    return read_json(root / FOLDER / dataset / "source.json", FORMAT_VERSION)
+    @property
+    def fingerprint(self) -> str:
+        return digest(self.source.plain(), self.own_files)
 
 
 def mirror_changed(root: Path, dataset: str) -> bool:
     """Whether EEGOPS_MIRROR now holds other files than were taken from a mirror."""
-    if not (root / FOLDER / dataset / "source.json").exists():
-        return False
-    taken = read_source(root, dataset).get("mirror_state")
-    source = in_mirror(dataset) if taken else None
-    return source is not None and mirror_state(source) != taken
+    taken = raw.read_source(root, dataset).mirror_state if raw.has_source(root, dataset) else None
+    mirror = in_mirror(dataset) if taken else None
+    return mirror is not None and mirror_state(mirror) != taken
 
 
-def _fetch(root: Path, task: tuple[str, str, dict[str, Any]]) -> list[str]:
-    name, fingerprint, source = task
-    with Outputs(root, FOLDER).building(name, fingerprint) as folder:
-        files, path = folder / "files", f"{FOLDER}/{name}/files"
-        facts: dict[str, Any] = {"origin": "simulated" if source["simulate"] else "own"}
-        if source["folder"]:
-            path = f"recordings/{source['folder']}"
-        elif source["simulate"]:
+def _fetch(root: Path, task: _Task) -> raw.Source:
+    layout, (name, source, own_files) = Layout(root), task
+    with layout.raw.building(name, task.fingerprint) as folder:
+        files, place = folder / raw.FILES, layout.raw / name / raw.FILES
+        origin: dict[str, Any]
+        if source.folder:
+            origin, place = {"origin": "own"}, layout.recordings / source.folder
+        elif source.simulate:
             from eegops.datasets.simulate import write_simulation
 
             files.mkdir()
-            write_simulation(Simulation(**source["simulate"]), source["codes"], files)
+            write_simulation(source.simulate, source.codes or [], files)
+            origin = {"origin": "simulated"}
         else:
+            assert source.download is not None
             files.mkdir()
-            facts = fetch_public(
-                name, Download(**source["download"]), files, lasting_root() / ".eegops" / "downloads" / name
-            )
-        hashes = source.get("files") or hash_files(files)
-        write_json(
-            folder / "source.json",
-            {"version": FORMAT_VERSION, "path": path, "hash": folder_hash(hashes), **facts, "files": hashes},
-        )
-    notes = {
-        "listed_but_absent": "the mirror lacks {}; its {count} files are taken as they are",
-        "without_checksum": "no checksum is known for {}",
-    }
-    return [
-        f"{name}: {note.format(some(facts[key], 3), count=len(hashes))}"
-        for key, note in notes.items()
-        if facts.get(key)
-    ]
+            origin = asdict(fetch_public(name, source.download, files, Layout(lasting_root()).downloads / name))
+        hashes = own_files or hash_files(files)
+        record = raw.Source(path=place.relative_to(root).as_posix(), hash=folder_hash(hashes), files=hashes, **origin)
+        record.write(folder / raw.FILE)
+    return record
 
 
-def build(root: Path, plan: dict[str, Any]) -> None:
+def _own_files(root: Path, source: SourcePlan) -> dict[str, str]:
+    if not source.folder:
+        return {}
+    folder = Layout(root).recordings / source.folder
+    if not (files := hash_files(folder)):
+        raise EegopsError(f"{folder} is missing or empty. Put the recordings there, or run `dvc pull`.")
+    return files
+
+
+def build(root: Path, plan: FetchPlan) -> None:
     """Fetch the datasets that are missing or outdated."""
-    outputs, tasks = Outputs(root, FOLDER), []
-    for name, source in plan["sources"].items():
-        if source["folder"]:
-            own = root / "recordings" / source["folder"]
-            if not (files := hash_files(own)):
-                raise EegopsError(f"{own} is missing or empty. Put the recordings there, or run `dvc pull`.")
-            source = source | {"files": files}
-        if not outputs.is_fresh(name, digest(source)) or mirror_changed(root, name):
-            tasks.append((name, digest(source), source))
+    tasks = [_Task(name, source, _own_files(root, source)) for name, source in plan.sources.items()]
+    stale = [t for t in tasks if not Layout(root).raw.is_fresh(t.name, t.fingerprint) or mirror_changed(root, t.name)]
     compute = read_params(root).compute.on_this_machine()
-    if any(source["download"] and not in_mirror(name) for name, _, source in tasks):
+    if any(task.source.download and not in_mirror(task.name) for task in stale):
         compute = compute.model_copy(update={"workers": 1})  # one download, and one progress bar, at a time
-    for notes in run_jobs(partial(_fetch, root), tasks, compute, "" if compute.workers == 1 else "Datasets"):
-        for note in notes:
-            say(note)
+    fetched = run_jobs(partial(_fetch, root), stale, compute, "" if compute.workers == 1 else "Datasets")
+    for task, source in zip(stale, fetched, strict=True):
+        if absent := some(source.listed_but_absent, 3):
+            say(f"{task.name}: the mirror lacks {absent}; its {len(source.files)} files are taken as they are")
+        if source.without_checksum:
+            say(f"{task.name}: no checksum is known for {some(source.without_checksum, 3)}")
 
 
 def run(root: Path) -> None:
     """Write data/raw/."""
-    plan = read_plan(root, "fetch")
+    plan = FetchPlan.of(root)
     build(root, plan)
-    Outputs(root, FOLDER).keep_only(plan["sources"])
+    Layout(root).raw.keep_only(plan.sources)

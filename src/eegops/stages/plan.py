@@ -3,11 +3,69 @@
 from pathlib import Path
 
 from eegops.common.environment import say
-from eegops.config.plan import write_plan
+from eegops.config.code import class_hash, module_hash
+from eegops.config.configuration import Configuration
+from eegops.config.plan import Job, Planner
+from eegops.datasets.spec import Dataset
+from eegops.models import network_class
+from eegops.representations import representation_class
+from eegops.results import plan
+
+_NOT_FOR_READING = {"description": "", "credit": "", "studies": None, "per_subject": False}
+
+
+def _source(dataset: Dataset, code: str) -> plan.SourcePlan:
+    codes = list(dataset.labels.classes) if dataset.simulate else None
+    return plan.SourcePlan(
+        download=dataset.download, simulate=dataset.simulate, folder=dataset.folder, codes=codes, code=code
+    )
+
+
+def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
+    """What each stage has to know about these jobs of the planner."""
+    configuration, params = planner.configuration, planner.configuration.params
+    datasets = {job.dataset: configuration.dataset(job.dataset) for job in jobs}
+    recipes = {job.study: configuration.recipe(job.study) for job in jobs}
+    networks = sorted({job.experiment.network["kind"] for job in jobs})
+    representations = sorted({job.experiment.representation["kind"] for job in jobs})
+    fetch_code = module_hash("stages.fetch")
+    return plan.Plan(
+        plan.FetchPlan(sources={name: _source(dataset, fetch_code) for name, dataset in datasets.items()}),
+        plan.EpochPlan(
+            code=module_hash("stages.epoch"),
+            datasets={name: dataset.model_copy(update=_NOT_FOR_READING) for name, dataset in datasets.items()},
+            epochs=planner.epochs,
+        ),
+        plan.RepresentPlan(
+            code=module_hash("stages.represent"),
+            representations={kind: class_hash(representation_class(kind)) for kind in representations},
+            max_tensor_mb=params.max_tensor_mb,
+            tensors=planner.tensors,
+        ),
+        plan.TrainPlan(
+            code=plan.TrainCode(fit=module_hash("evaluation.fitting"), score=module_hash("stages.train")),
+            networks={kind: class_hash(network_class(kind)) for kind in networks},
+            seed=params.seed,
+            split_seed=params.split_seed,
+            threads=params.compute.threads,
+            hardware=params.hardware,
+            datasets=datasets,
+            jobs=jobs,
+        ),
+        plan.AuditPlan(code=module_hash("stages.audit")),
+        plan.RegisterPlan(code=module_hash("stages.register")),
+        plan.ReportPlan(
+            code=module_hash("stages.report"),
+            studies={name: plan.StudyText(paper=r.paper, reported=r.reported) for name, r in recipes.items()},
+            datasets={n: plan.DatasetText(description=d.description, credit=d.credit) for n, d in datasets.items()},
+        ),
+    )
 
 
 def run(root: Path) -> None:
     """Write data/plan/."""
-    jobs = write_plan(root)
-    names = dict.fromkeys(f"{job.dataset}{' (simulated)' * job.simulated}" for job in jobs)
+    planner = Planner(Configuration(root))
+    jobs = planner.jobs()
+    make_plan(planner, jobs).write(root)
+    names = dict.fromkeys(f"{job.dataset} (simulated)" if job.simulated else job.dataset for job in jobs)
     say(f"{len(jobs)} experiments on {', '.join(names)}")

@@ -3,41 +3,38 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from eegops.common.environment import say
 from eegops.common.files import digest
-from eegops.common.outputs import Outputs
 from eegops.common.store import Store, StoreWriter, render
 from eegops.common.workers import run_jobs
-from eegops.config.plan import read_plan
-from eegops.config.recipes import read_params
+from eegops.config.configuration import Configuration
+from eegops.config.plan import TensorSpec
 from eegops.representations import build_representation
 from eegops.representations.base import Representation, represent
-from eegops.stages import epoch
+from eegops.results.epochs import open_epochs
+from eegops.results.layout import Layout
+from eegops.results.plan import RepresentPlan
 from eegops.training.augment import recombine
-from eegops.training.spec import Augmentation
-
-FOLDER = "data/tensors"
 
 
 def _inputs(
-    epochs: Store, spec: dict[str, Any], representation: Representation
+    epochs: Store, spec: TensorSpec, representation: Representation
 ) -> Iterator[tuple[pd.DataFrame, Callable[[np.ndarray], np.ndarray]]]:
     """The real rows; then, to mirror a paper that augments before it splits, each subject's artificial rows."""
     yield epochs.rows, epochs.__getitem__
-    if spec["augment"]:
-        rng = np.random.default_rng(spec["seed"])
+    if spec.augment:
+        rng = np.random.default_rng(spec.seed)
         for pool in epochs.rows.groupby("subject", observed=True).indices.values():
-            yield recombine(epochs, pool, Augmentation(**spec["augment"]), rng, representation)
+            yield recombine(epochs, pool, spec.augment, rng, representation)
 
 
-def write_tensor(epochs: Store, spec: dict[str, Any], max_mb: int, target: Path) -> list[str]:
+def write_tensor(epochs: Store, spec: TensorSpec, max_mb: int, target: Path) -> list[str]:
     """Write a tensor. Scalp images past ``max_mb`` are stored as band powers, and rendered when read."""
-    representation, signals = build_representation(spec["representation"]), epochs.signals
+    representation, signals = build_representation(spec.representation), epochs.signals
     basis, writer, notes = representation.basis(signals), StoreWriter(target), []
     deferred = None
     for rows, read in _inputs(epochs, spec, representation):
@@ -53,34 +50,34 @@ def write_tensor(epochs: Store, spec: dict[str, Any], max_mb: int, target: Path)
             f"{name}: {count} trials left out: they fill no group of {size}" for name, count in spare.items() if count
         ]
     writer.close(
-        signals, basis if deferred else None, classes=epochs.classes, representation=spec["representation"], notes=notes
+        signals, basis if deferred else None, classes=epochs.classes, representation=spec.representation, notes=notes
     )
     return notes
 
 
-def _build(root: Path, plan: dict[str, Any], task: tuple[str, str]) -> list[str]:
-    spec = plan["tensors"][task[0]]
-    with Outputs(root, FOLDER).building(*task) as folder:
-        return write_tensor(Store(root / epoch.FOLDER / spec["epochs"]), spec, plan["max_tensor_mb"], folder)
+def _build(root: Path, plan: RepresentPlan, task: tuple[str, str]) -> list[str]:
+    spec = plan.tensors[task[0]]
+    with Layout(root).tensors.building(*task) as folder:
+        return write_tensor(open_epochs(root, spec.epochs), spec, plan.max_tensor_mb, folder)
 
 
-def build(root: Path, plan: dict[str, Any]) -> None:
+def _fingerprint(root: Path, plan: RepresentPlan, spec: TensorSpec) -> str:
+    code = plan.code, plan.representations.get(spec.representation["kind"])
+    return digest(code, plan.max_tensor_mb, spec.model_dump(mode="json"), Layout(root).epochs.content(spec.epochs))
+
+
+def build(root: Path, plan: RepresentPlan) -> None:
     """Make the tensors that are missing or outdated."""
-    outputs, epochs = Outputs(root, FOLDER), Outputs(root, epoch.FOLDER)
-    tasks = [
-        (name, digest(plan["code"], plan["max_tensor_mb"], spec, epochs.content(spec["epochs"])))
-        for name, spec in plan["tensors"].items()
-    ]
-    stale = [task for task in tasks if not outputs.is_fresh(*task)]
-    for (name, _), notes in zip(
-        stale, run_jobs(partial(_build, root, plan), stale, read_params(root).compute, "Tensors"), strict=True
-    ):
+    tasks = [(name, _fingerprint(root, plan, spec)) for name, spec in plan.tensors.items()]
+    stale = [task for task in tasks if not Layout(root).tensors.is_fresh(*task)]
+    made = run_jobs(partial(_build, root, plan), stale, Configuration(root).params.compute, "Tensors")
+    for (name, _), notes in zip(stale, made, strict=True):
         for note in notes:
             say(f"{name}: {note}")
 
 
 def run(root: Path) -> None:
     """Write data/tensors/."""
-    plan = read_plan(root, "represent")
+    plan = RepresentPlan.of(root)
     build(root, plan)
-    Outputs(root, FOLDER).keep_only(plan["tensors"])
+    Layout(root).tensors.keep_only(plan.tensors)

@@ -15,8 +15,8 @@ import pytorch_lightning as pl
 from eegops.common.store import Store, StoreWriter
 from eegops.representations.base import Representation, represent
 from eegops.training.augment import recombine
-from eegops.training.scaled import blocks
 from eegops.training.spec import Augmentation, Training
+from eegops.training.standardised import blocks
 
 
 class Examples:

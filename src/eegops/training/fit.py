@@ -26,8 +26,8 @@ from eegops.representations import build_representation
 from eegops.training.data import Examples, FoldData
 from eegops.training.modules import CURVES, Classifier, Joint, Reconstructor, Watcher
 from eegops.training.pruning import prune, rank_inputs
-from eegops.training.scaled import Scaled
 from eegops.training.spec import Hardware, Pretrained, Training
+from eegops.training.standardised import StandardisedNetwork
 
 _SOLVER_VALUES = 50_000_000
 
@@ -41,11 +41,13 @@ class DivergedError(EegopsError):
 
 @dataclass
 class Fitted:
-    """A model, its curves (one value an epoch) and other facts about its fit."""
+    """A model, its curves (one value an epoch) and, for an `mlp`, its pruned or its most distinct inputs."""
 
-    model: Scaled
+    model: StandardisedNetwork
     curves: dict[str, list[float]] = field(default_factory=dict)
-    facts: dict[str, Any] = field(default_factory=dict)
+    best_epoch: int | None = None
+    pruned: list[int] | None = None
+    ranking: dict[str, list[int]] | None = None
 
 
 @cache
@@ -86,17 +88,17 @@ def _run(module: Classifier, data: FoldData, hardware: Hardware, scratch: Path) 
     return dict(zip(CURVES, curves.T.tolist(), strict=True))
 
 
-def _pretrained_file(settings: Pretrained, root: Path) -> Path:
+def _pretrained_file(settings: Pretrained, root: Path, downloads: Path) -> Path:
     if settings.source.startswith(("http://", "https://")):
         url, _, name = settings.source.rpartition("/")
-        return download(url, RemoteFile(path=name, sha256=settings.sha256), root / ".eegops" / "downloads" / "weights")
+        return download(url, RemoteFile(path=name, sha256=settings.sha256), downloads / "weights")
     path = root / settings.source
     if not path.is_file() or (settings.sha256 and file_hash(path, "sha256") != settings.sha256):
         raise EegopsError(f"training.pretrained: {path} is missing or has another SHA-256. Correct the setting.")
     return path
 
 
-def _check_suits(model: Scaled, settings: Training) -> None:
+def _check_suits(model: StandardisedNetwork, settings: Training) -> None:
     network = model.network
     needs = {
         f"method: {settings.method}` needs the network `autoencoder": settings.method != "classifier"
@@ -109,7 +111,7 @@ def _check_suits(model: Scaled, settings: Training) -> None:
         raise EegopsError(f"`training.{unmet[0]}`. Change one of them.")
 
 
-def _solve(model: Scaled, data: FoldData) -> None:
+def _solve(model: StandardisedNetwork, data: FoldData) -> None:
     """Fit a model with a solver of its own, on a seeded sample of the rows where all would not fit in memory."""
     rng, most = np.random.default_rng(data.seed), max(1000, _SOLVER_VALUES // prod(model.shape))
     sides = [
@@ -135,19 +137,23 @@ def fit(
     hardware: Hardware | None = None,
     watcher: Watcher | None = None,
     root: Path = Path(),
+    downloads: Path = Path(),
 ) -> Fitted:
-    """Fit on ``rows``, (train, validation). Augmentation takes its signals from ``epochs``."""
+    """Fit on ``rows``, (train, validation). Augmentation takes its signals from ``epochs``.
+
+    Pretrained weights are a file under ``root``, or are kept under ``downloads``.
+    """
     _reuse_freed_memory()
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)  # weights that L2 has driven near zero would slow a CPU many times over
     hardware = hardware or Hardware()
     examples, (train, validation) = Examples(tensor), rows
-    fitted = Fitted(Scaled(network, tensor.shape, len(tensor.classes), settings.scaling))
+    fitted = Fitted(StandardisedNetwork(network, tensor.shape, len(tensor.classes), settings.scaling))
     model = fitted.model
     _check_suits(model, settings)
     model.fit_scaling(examples, train)
     if settings.pretrained:
-        model.network.load_pretrained(_pretrained_file(settings.pretrained, root))
+        model.network.load_pretrained(_pretrained_file(settings.pretrained, root, downloads))
     with TemporaryDirectory(prefix="eegops-") as folder:
         scratch = Path(folder)
         if settings.augment:
@@ -164,10 +170,10 @@ def fit(
         if settings.prune:
             first = _run(Classifier(model, examples, settings), data, hardware, scratch)
             fitted.curves |= {f"pretrain_{name}": first[name] for name in CURVES[:2]}
-            fitted.facts["pruned"] = prune(model.network, settings.prune, np.random.default_rng(seed))
+            fitted.pruned = prune(model.network, settings.prune, np.random.default_rng(seed))
         kind = Joint if settings.method == "parallel" else Classifier
         fitted.curves |= _run(kind(model, examples, settings, watcher), data, hardware, scratch)
-    fitted.facts["best_epoch"] = int(np.argmin(fitted.curves["val_loss"]))
+    fitted.best_epoch = int(np.argmin(fitted.curves["val_loss"]))
     if isinstance(model.network, Mlp) and not settings.prune:
-        fitted.facts["ranking"] = {method: order[:10] for method, order in rank_inputs(model.network).items()}
+        fitted.ranking = {method: order[:10] for method, order in rank_inputs(model.network).items()}
     return fitted

@@ -14,9 +14,10 @@ from torch.nn import functional
 from torchmetrics import SumMetric
 from torchmetrics.classification import MulticlassStatScores
 
+from eegops.common.recall import mean_recall
 from eegops.training.data import Examples, Minibatches
-from eegops.training.scaled import Scaled
 from eegops.training.spec import Training
+from eegops.training.standardised import StandardisedNetwork
 
 CURVES = ("train_loss", "val_loss", "val_accuracy", "val_balanced_accuracy")
 _PIECE_VALUES = 500_000
@@ -29,7 +30,9 @@ class Classifier(pl.LightningModule):
 
     curves: Tensor
 
-    def __init__(self, model: Scaled, examples: Examples, settings: Training, watcher: Watcher | None = None) -> None:
+    def __init__(
+        self, model: StandardisedNetwork, examples: Examples, settings: Training, watcher: Watcher | None = None
+    ) -> None:
         super().__init__()
         self.automatic_optimization = False
         self.model, self.examples, self.settings, self.watcher = model, examples, settings, watcher
@@ -41,13 +44,14 @@ class Classifier(pl.LightningModule):
         self._class_losses = torch.zeros(n_classes)
         self._best: tuple[float, int, dict[str, Tensor] | None] = (np.inf, 0, None)
 
-    def learning_rates(self) -> dict[str, float]:
-        """The rate of each part of the network by name, '' for the rest. At 0 a part is frozen."""
-        stepwise = self.settings.method == "stepwise"
-        encoder = {"encoder": self.settings.encoder_learning_rate} if stepwise else {}
-        return {"": self.settings.learning_rate, **encoder} | (
-            {"decoder": 0} if hasattr(self.model.network, "decode") else {}
-        )
+    def learning_rates(self) -> dict[str | None, float]:
+        """The rate of each part of the network by name, and under None of the rest. At 0 a part is frozen."""
+        rates: dict[str | None, float] = {None: self.settings.learning_rate}
+        if self.settings.method == "stepwise":
+            rates["encoder"] = self.settings.encoder_learning_rate
+        if hasattr(self.model.network, "decode"):
+            rates["decoder"] = 0
+        return rates
 
     def loss(self, inputs: Tensor, targets: Tensor) -> Tensor:
         """The training objective of a minibatch."""
@@ -65,7 +69,7 @@ class Classifier(pl.LightningModule):
         self.train_loss.reset()
         rates = self.learning_rates()
         for name, parameter in self.model.network.named_parameters():
-            parameter.requires_grad_(rates.get(name.split(".")[0], rates[""]) > 0)
+            parameter.requires_grad_(rates.get(name.split(".")[0], rates[None]) > 0)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
         """L2 acts on kernels, not biases; as in Keras it adds l2 x the sum of squares to the loss."""
@@ -74,7 +78,7 @@ class Classifier(pl.LightningModule):
         for name, parameter in self.model.network.named_parameters():
             if parameter.requires_grad:
                 decay = 2 * self.settings.l2 if parameter.dim() > 1 else 0
-                groups.setdefault((rates.get(name.split(".")[0], rates[""]), decay), []).append(parameter)
+                groups.setdefault((rates.get(name.split(".")[0], rates[None]), decay), []).append(parameter)
         listed = [
             {"params": p, "lr": rate, "first_lr": rate, "weight_decay": decay} for (rate, decay), p in groups.items()
         ]
@@ -141,7 +145,7 @@ class Classifier(pl.LightningModule):
         right, support, losses = counts[present, 0], counts[present, 4], losses[present]
         loss = float((losses / support).mean() if self.settings.balanced else losses.sum() / support.sum())
         epoch = self.current_epoch
-        scores = (self.train_loss.compute(), loss, right.sum() / support.sum(), (right / support).mean())
+        scores = (self.train_loss.compute(), loss, right.sum() / support.sum(), mean_recall(right, support))
         self.curves[epoch] = torch.tensor([float(score) for score in scores])
         self.hits.reset()
         self.train_loss.reset()
@@ -162,9 +166,9 @@ class Classifier(pl.LightningModule):
 class Reconstructor(Classifier):
     """Trains the encoder and decoder alone, on the mean squared error: the first step of `stepwise`."""
 
-    def learning_rates(self) -> dict[str, float]:
+    def learning_rates(self) -> dict[str | None, float]:
         """The head is frozen."""
-        return {"": self.settings.pretrain_learning_rate, "head": 0}
+        return {None: self.settings.pretrain_learning_rate, "head": 0}
 
     def loss(self, inputs: Tensor, targets: Tensor) -> Tensor:
         """Labels are not used."""
@@ -180,9 +184,9 @@ class Reconstructor(Classifier):
 class Joint(Classifier):
     """Trains the autoencoder and the classifier together, on the sum of their losses: `parallel`."""
 
-    def learning_rates(self) -> dict[str, float]:
+    def learning_rates(self) -> dict[str | None, float]:
         """One rate for all."""
-        return {"": self.settings.learning_rate}
+        return {None: self.settings.learning_rate}
 
     def loss(self, inputs: Tensor, targets: Tensor) -> Tensor:
         """Cross-entropy plus mean squared error."""

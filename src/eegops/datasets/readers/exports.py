@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.errors import EegopsError
-from eegops.common.tables import Table, key, read_table
+from eegops.common.tables import TABLE_SUFFIXES, Table, key, read_table
 from eegops.datasets.channels import is_other_sensor, is_site, standard_name
+from eegops.datasets.readers.format import Format
 from eegops.datasets.recording import Event, Recording, runs_of
 from eegops.datasets.spec import Reader
 
@@ -149,3 +150,6 @@ def read_export(path: Path, reader: Reader, label_column: str | None) -> Recordi
     if channel and value:
         return _read_long(table, channel, value, reader, label_column)
     return _read_wide(table, reader, label_column)
+
+
+READER = Format(read_export, TABLE_SUFFIXES, unit="unstated")

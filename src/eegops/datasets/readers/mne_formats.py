@@ -11,6 +11,7 @@ import numpy as np
 from eegops.common.environment import size_limit
 from eegops.common.errors import EegopsError, first_line
 from eegops.datasets.readers.cnt import cnt_options
+from eegops.datasets.readers.format import Format
 from eegops.datasets.recording import Event, Recording, runs_of
 from eegops.datasets.spec import Reader
 
@@ -106,3 +107,10 @@ def read_with_mne(path: Path, reader: Reader) -> Recording:
 def _length_unknown(path: Path) -> bool:
     with path.open("rb") as stream:
         return stream.read(244)[236:].strip() == b"-1"
+
+
+READER = Format(
+    lambda path, reader, label_column: read_with_mne(path, reader),
+    (".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".cnt"),
+    unit="header",
+)

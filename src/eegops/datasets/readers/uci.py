@@ -7,6 +7,7 @@ import numpy as np
 from isal import isal_zlib
 
 from eegops.common.errors import EegopsError, first_line
+from eegops.datasets.readers.format import Format
 from eegops.datasets.recording import Event, Recording
 
 MAX_TEXT_BYTES = 20_000_000
@@ -76,3 +77,6 @@ def read_uci(path: Path) -> Recording:
     sfreq = float(round(1000 / float(header[3])))
     warnings = ["the subject's response was marked as an error"] if b" err" in (header[4] or b"") else []
     return Recording(data, sfreq, names, [Event(0.0, data.shape[1] / sfreq, _CLASSES[header[1]])], warnings)
+
+
+READER = Format(lambda path, reader, label_column: read_uci(path), pattern=r"\.rd\.\d+(\.gz)?$")

@@ -1,0 +1,74 @@
+"""The source files that a module can run, found from its import statements without running any."""
+
+import ast
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1]
+
+
+def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:
+    """Every node, inside functions too, but for those under `if TYPE_CHECKING`."""
+    yield node
+    typing_only = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
+    for child in node.orelse if isinstance(node, ast.If) and typing_only else ast.iter_child_nodes(node):
+        yield from _run_time_nodes(child)
+
+
+@lru_cache(maxsize=1024)
+def _mentions(source: bytes) -> tuple[set[str], set[str]]:
+    modules, templates = set(), set()
+    for node in _run_time_nodes(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            modules |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            origin = "." * node.level + (f"{node.module}." if node.module else "")
+            modules |= {origin + alias.name for alias in node.names}
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value.endswith(".html"):
+            templates.add(node.value)
+    return modules, templates
+
+
+def imported_names(file: Path) -> set[str]:
+    """The dotted names that a file imports at run time; `from a import b` is `a.b`."""
+    return _mentions(file.read_bytes())[0]
+
+
+def _files_behind(name: str, importer: Path, own_code: Path | None) -> Iterator[Path]:
+    """The files that importing this name runs, within eegops and the folder of the user's own code."""
+    parts, level = name.lstrip(".").split("."), len(name) - len(name.lstrip("."))
+    if level:
+        folder = importer.parents[level - 1]
+    elif parts[0] == PACKAGE.name:
+        folder, parts = PACKAGE, parts[1:]
+    elif own_code:
+        folder = own_code
+    else:
+        return
+    for part in parts:
+        folder = folder / part
+        yield from (file for file in (folder / "__init__.py", folder.parent / f"{part}.py") if file.is_file())
+
+
+def source_files(
+    files: Iterable[Path], own_code: Path | None = None, chosen_by_kind: Collection[str] = ()
+) -> list[Path]:
+    """These files, all that they import, and the templates that they name.
+
+    A package of ``Plugins`` loads its files by name, so it brings them all, unless it is ``chosen_by_kind``.
+    """
+    found, waiting = set(), list(files)
+    while waiting:
+        file = waiting.pop()
+        if file in found or not file.is_file():
+            continue
+        found.add(file)
+        if file.suffix != ".py":
+            continue
+        modules, templates = _mentions(file.read_bytes())
+        waiting += [behind for name in modules for behind in _files_behind(name, file, own_code)]
+        waiting += [file.parent / template for template in templates]
+        if "eegops.common.plugins.Plugins" in modules and file.parent.name not in chosen_by_kind:
+            waiting += file.parent.glob("*.py")
+    return sorted(found)

@@ -1,0 +1,24 @@
+"""Paired comparisons of the experiments on one dataset."""
+
+from itertools import combinations
+
+import pandas as pd
+
+from eegops.evaluation import significance
+from eegops.results.runs import RunRecord
+
+_SHARED = ["study", "dataset", "protocol", "simulated"]
+COLUMNS = [*_SHARED, "first", "second", "difference", "n_trials", "n_units", "p", "p_holm"]
+
+
+def compare(records: list[RunRecord], predictions: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Every pair of clean runs of one protocol, corrected over all these pairs. ``predictions`` are by run."""
+    found = []
+    for first, second in combinations([record for record in records if not record.leaky], 2):
+        if first.protocol == second.protocol and (
+            test := significance.paired_test(predictions[first.name], predictions[second.name])
+        ):
+            shared = {key: getattr(first, key) for key in _SHARED}
+            found.append(shared | {"first": first.experiment, "second": second.experiment} | test)
+    table = pd.DataFrame(found, columns=COLUMNS)
+    return table.assign(p_holm=significance.holm(table["p"].tolist()))

@@ -1,0 +1,61 @@
+"""Train one network of a fold, and store it on its own, so that none is trained twice.
+
+All that a fit depends on is in its task or in the code that this module imports.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegops.common.errors import EegopsError
+from eegops.common.store import Store
+from eegops.results.fits import WEIGHTS, FitRecord, write_fit
+from eegops.results.layout import Layout
+from eegops.training.spec import Hardware, Training
+
+MAX_SPARE_WEIGHTS_BYTES = 8_000_000
+
+
+@dataclass
+class FitTask:
+    """One network to train on ``rows``, (train, validation). It then predicts the ``scored`` rows, which rise."""
+
+    name: str
+    title: str
+    tensor: str
+    epochs: str
+    network: dict[str, Any]
+    training: Training
+    rows: tuple[np.ndarray, np.ndarray]
+    scored: np.ndarray
+    seed: int
+    needs_weights: bool = False
+
+
+def seed_of(seed: int, member: int) -> int:
+    """The model seed of an ensemble's member."""
+    return int(np.random.SeedSequence([seed, member]).generate_state(1)[0])
+
+
+def train_fit(root: Path, hardware: Hardware, job: tuple[FitTask, str]) -> None:
+    """Write the fit of a task, under this fingerprint."""
+    from eegops.training.fit import fit
+
+    (task, fingerprint), layout = job, Layout(root)
+    tensor = Store(layout.tensors / task.tensor)
+    epochs = Store(layout.epochs / task.epochs) if task.training.augment else None
+    try:
+        fitted = fit(
+            tensor, task.network, task.training, task.rows, task.seed,
+            epochs=epochs, hardware=hardware, root=root, downloads=layout.downloads,
+        )  # fmt: skip
+        probabilities = fitted.model.probabilities(tensor.__getitem__, task.scored)
+    except EegopsError as error:
+        raise EegopsError(f"{task.title}: {error}") from None
+    record = FitRecord(curves=fitted.curves, best_epoch=fitted.best_epoch, pruned=fitted.pruned, ranking=fitted.ranking)
+    with layout.fits.building(task.name, fingerprint) as folder:
+        write_fit(folder, record, task.scored, probabilities)
+        if task.needs_weights or 4 * sum(p.numel() for p in fitted.model.parameters()) <= MAX_SPARE_WEIGHTS_BYTES:
+            fitted.model.save(folder / WEIGHTS)

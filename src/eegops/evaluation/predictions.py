@@ -1,0 +1,54 @@
+"""Tables of predictions: a row's provenance and `label`, then `predicted` and a column `p_<class>` for each class."""
+
+import numpy as np
+import pandas as pd
+
+
+def classes_of(frame: pd.DataFrame) -> list[str]:
+    """The classes, from the `p_<class>` columns."""
+    return [column[2:] for column in frame.columns if column.startswith("p_")]
+
+
+def arrays_of(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The true class indices and the (rows, classes) probabilities."""
+    classes = classes_of(frame)
+    truth = pd.Categorical(frame["label"], categories=classes).codes.astype(int)
+    return truth, frame[[f"p_{name}" for name in classes]].to_numpy(np.float64)
+
+
+def decide(frame: pd.DataFrame) -> pd.DataFrame:
+    """Set `predicted`, in front of the probabilities."""
+    classes = classes_of(frame)
+    columns = [f"p_{name}" for name in classes]
+    predicted = pd.Categorical.from_codes(frame[columns].to_numpy().argmax(axis=1), classes)
+    return pd.concat([frame.drop(columns=columns).assign(predicted=predicted), frame[columns]], axis=1)
+
+
+def pool(frame: pd.DataFrame, by: list[str], keep_rows: bool = False) -> pd.DataFrame:
+    """Average the probabilities within groups, and keep one row of each, or all."""
+    columns = [f"p_{name}" for name in classes_of(frame)]
+    pooled = frame.copy()
+    pooled[columns] = frame.groupby(by, observed=True, dropna=False)[columns].transform("mean").to_numpy()
+    return pooled if keep_rows else pooled.drop_duplicates(by)
+
+
+def pool_examples(frame: pd.DataFrame, examples_per_epoch: int) -> pd.DataFrame:
+    """One row an epoch, where each gave several examples, such as an image a channel.
+
+    The index must be the examples' positions among all that were made, where those of an epoch are neighbours.
+    """
+    if examples_per_epoch == 1:
+        return frame
+    return pool(frame.assign(epoch=frame.index // examples_per_epoch), ["epoch"]).drop(columns="epoch")
+
+
+def hits(frame: pd.DataFrame) -> np.ndarray:
+    """Which rows are right."""
+    return frame["label"].to_numpy(object) == frame["predicted"].to_numpy(object)
+
+
+def confusion_counts(frame: pd.DataFrame) -> np.ndarray:
+    """(true, predicted)."""
+    truth, probabilities = arrays_of(frame)
+    count = probabilities.shape[1]
+    return np.bincount(truth * count + probabilities.argmax(axis=1), minlength=count**2).reshape(count, count)

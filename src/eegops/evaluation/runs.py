@@ -1,0 +1,150 @@
+"""A run: a job under one protocol, with its audited folds. Nothing here reads a signal or imports torch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import EegopsError
+from eegops.common.files import digest
+from eegops.common.store import Store
+from eegops.config.plan import Job
+from eegops.protocols.audit import find_leaks, why_subjects_apart
+from eegops.protocols.provenance import labels_belong_to_subjects
+from eegops.protocols.spec import HOLDOUT, Protocol
+from eegops.protocols.splitter import Fold
+from eegops.results.epochs import open_tensor, read_survey
+from eegops.results.holdout import Unit, held_out_units
+from eegops.results.plan import TrainPlan
+from eegops.results.runs import model_name, run_name
+from eegops.training.spec import Training
+
+
+def first_subjects(rows: pd.DataFrame, count: int | None) -> np.ndarray:
+    """The rows of a budget's subjects: the first by name, from each class in turn if labels belong to subjects."""
+    labels = rows.groupby("subject", observed=True)["label"].first().rename(index=str).astype(str)
+    labels = labels.loc[sorted(labels.index)]
+    if count is None or count >= len(labels):
+        return np.arange(len(rows))
+    if labels_belong_to_subjects(rows):
+        labels = labels.iloc[np.argsort(labels.groupby(labels).cumcount().to_numpy(), kind="stable")]
+    return np.flatnonzero(rows["subject"].isin(labels.index[:count]))
+
+
+@dataclass
+class Run:
+    """An experiment under one protocol. Making its folds audits them."""
+
+    root: Path
+    job: Job
+    protocol_name: str
+    split_seed: int
+
+    @property
+    def name(self) -> str:
+        """The run's folder."""
+        return run_name(self.job.study, self.job.dataset, self.job.name, self.protocol_name)
+
+    @property
+    def model_name(self) -> str:
+        """The registered model that it competes for."""
+        return model_name(self.job.study, self.job.dataset)
+
+    @property
+    def protocol(self) -> Protocol:
+        """The job's protocol of that name; every job also has the hold-out."""
+        return self.job.protocols.get(self.protocol_name) or Protocol(kind=HOLDOUT, per_subject=self.job.per_subject)
+
+    @property
+    def tensor_name(self) -> str:
+        """The folder of the tensor."""
+        return self.job.augmented_tensors.get(self.protocol_name, self.job.tensor)
+
+    def tensor(self) -> Store:
+        """The tensor, opened anew so that no run holds on to its table."""
+        return open_tensor(self.root, self.tensor_name)
+
+    @property
+    def holdout_unit(self) -> Unit:
+        """What the hold-out is made of."""
+        return "trial" if self.job.per_subject else "subject"
+
+    @cached_property
+    def held_out(self) -> set[str]:
+        """The dataset's held-out subjects or trials."""
+        trials = read_survey(self.root, self.job.dataset).trials
+        return held_out_units(self.root, self.job.dataset, trials, self.holdout_unit)
+
+    def split(self, rows: pd.DataFrame, members: int = 1, rotate: bool = False) -> list[Fold]:
+        """The protocol's folds over ``rows``."""
+        is_holdout = self.protocol.is_holdout
+        # A budget may leave subjects out of a comparison, but the registered model is for them all.
+        kept = first_subjects(rows, None if is_holdout else self.job.limits.subjects)
+        part = rows if len(kept) == len(rows) else rows.iloc[kept]
+        held = part[self.holdout_unit].isin(self.held_out).to_numpy() if is_holdout else None
+        try:
+            folds = self.protocol.split(part, self.split_seed, held).folds(members, rotate)
+        except EegopsError as error:
+            raise EegopsError(f"{self.job}: {error}") from None
+        kept = kept.astype(np.int32)
+        return [Fold(f.number, f.subject, [(kept[t], kept[v]) for t, v in f.members], kept[f.test]) for f in folds]
+
+    @cached_property
+    def _audited(self) -> tuple[list[Fold], dict[str, str]]:
+        rows, experiment, protocol = self.tensor().rows, self.job.experiment, self.protocol
+        if experiment.decision == "subject" and not labels_belong_to_subjects(rows):
+            raise EegopsError(f"{self.job}: `decision: subject` needs one label a subject. Remove it.")
+        folds = self.split(rows, experiment.ensemble.members, experiment.ensemble.rotate)
+        apart = why_subjects_apart(rows, protocol.unseen_subjects or protocol.splitter.tests_other_subjects)
+        findings: dict[str, str] = {}
+        for fold in folds:
+            for train, validation in fold.members:
+                findings = find_leaks(rows, np.concatenate([train, validation]), fold.test, apart) | findings
+                # Validation rows choose the registered model, so they must be unseen too.
+                findings = find_leaks(rows, train, validation, apart if protocol.unseen_subjects else None) | findings
+        if experiment.tuned and not protocol.is_holdout:
+            findings["tuning"] = (
+                "its settings were tuned on all rows outside the hold-out, and this protocol tests on them"
+            )
+        if findings and not protocol.allow_leakage:
+            raise EegopsError(
+                f"{self.job}: the protocol {self.protocol_name} leaks: {'; '.join(findings.values())}. "
+                "Use a clean protocol or, to mirror a paper, set `allow_leakage: true` on it."
+            )
+        return folds, findings
+
+    @property
+    def folds(self) -> list[Fold]:
+        """The audited folds."""
+        return self._audited[0]
+
+    @property
+    def findings(self) -> dict[str, str]:
+        """Why the run is leaky; empty where it is clean."""
+        return self._audited[1]
+
+    @property
+    def training(self) -> Training:
+        """How its networks are fitted. A protocol that augments first leaves nothing to augment."""
+        training = self.job.experiment.training
+        return training.model_copy(update={"augment": None}) if self.protocol.augment_first else training
+
+    def on_holdout(self) -> "Run":
+        """The same experiment on the hold-out."""
+        return self if self.protocol.is_holdout else Run(self.root, self.job, HOLDOUT, self.split_seed)
+
+    def fit_name(self, fold: Fold, member: int) -> str:
+        """Protocols that train on the same rows, such as serial and inter-subject, share a fit."""
+        sides = [digest(side.tolist()) for side in fold.members[member]]
+        return f"{self.job.study}.{self.job.dataset}.{self.job.name}.{digest(self.tensor_name, sides, member)[:10]}"
+
+    def fit_names(self, fold: Fold) -> list[str]:
+        """The fits of a fold's ensemble."""
+        return [self.fit_name(fold, member) for member in range(len(fold.members))]
+
+
+def planned_runs(root: Path, plan: TrainPlan) -> list[Run]:
+    """A run for each job and protocol."""
+    return [Run(root, job, protocol, plan.split_seed) for job in plan.jobs for protocol in job.protocols]

@@ -1,0 +1,132 @@
+"""Score a run from its fits."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.files import file_hash
+from eegops.common.store import Store
+from eegops.config.schema import Method
+from eegops.evaluation import metrics
+from eegops.evaluation.intervals import interval
+from eegops.evaluation.metrics.accuracy import accuracy
+from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
+from eegops.evaluation.metrics.chance import chance
+from eegops.evaluation.predictions import decide, pool, pool_examples
+from eegops.evaluation.runs import Run
+from eegops.protocols.provenance import labels_belong_to_subjects
+from eegops.representations import build_representation
+from eegops.results.fits import read_probabilities
+from eegops.results.raw import read_source
+from eegops.results.runs import FoldRecord, RunData, RunRecord, RunSettings, Scores, Split
+
+_PROVENANCE = ["subject", "recording", "trial", "onset", "label"]
+
+
+def _predictions(run: Run, tensor: Store, index: int, rows: np.ndarray, fits: list[str]) -> pd.DataFrame:
+    """What the ensemble of these fits, of the fold at ``index``, decides for ``rows``."""
+    experiment = run.job.experiment
+    probabilities = np.mean([read_probabilities(run.root, name, rows) for name in fits], axis=0)
+    frame = tensor.rows.iloc[rows][_PROVENANCE].assign(fold=index, trained_on=run.folds[index].subject or "")
+    frame[[f"p_{name}" for name in tensor.classes]] = probabilities
+    if experiment.decision == "subject":
+        frame = pool(frame, ["subject"], keep_rows=True)
+    elif experiment.decision == "epoch" or run.protocol.is_holdout:  # the registered model answers once an epoch
+        frame = pool_examples(frame, build_representation(experiment.representation).examples_per_epoch(tensor.signals))
+    return decide(frame)
+
+
+def _validation_predictions(run: Run, tensor: Store, index: int) -> pd.DataFrame:
+    """Members that rotate each answer for their own validation rows; otherwise all answer together."""
+    fold = run.folds[index]
+    fits = run.fit_names(fold)
+    if not run.job.experiment.ensemble.rotate:
+        return _predictions(run, tensor, index, fold.members[0][1], fits)
+    pairs = zip(fits, fold.members, strict=True)
+    return pd.concat([_predictions(run, tensor, index, rows, [fit]) for fit, (_, rows) in pairs])
+
+
+def _validation_scores(frame: pd.DataFrame) -> Scores:
+    return {"val_accuracy": accuracy(frame), "val_balanced_accuracy": balanced_accuracy(frame)}
+
+
+def _pooled_scores(frame: pd.DataFrame, per_subject: bool, folds: list[FoldRecord]) -> Scores:
+    """The scores over all folds, their interval, and their spread from fold to fold."""
+    scores, table = metrics.score(frame), pd.DataFrame([fold.metrics for fold in folds])
+    scores["ci_low"], scores["ci_high"] = interval(frame)
+    scores["chance"] = chance(frame, per_subject)
+    scores |= {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
+    spread = table.filter(regex="^(accuracy|loss|mse|precision_.*|recall_.*|f1_.*)$").std().dropna()
+    return scores | {f"sd_{name}": float(value) for name, value in spread.items()}
+
+
+def _caveats(method: Method) -> list[str]:
+    from_scratch = method.network["kind"] == "vgg16" and not method.training.pretrained
+    said = {
+        "aligns each recording with its own unlabelled signal, test recordings too": method.cleaning.align,
+        "pools each test subject's unlabelled trials into one decision": method.decision == "subject",
+        "trained from scratch, without pretrained weights": from_scratch,
+        "tuned on rows outside the hold-out": method.tuned,
+        "trained in bfloat16": method.training.precision == "bfloat16",
+    }
+    return [text for text, holds in said.items() if holds]
+
+
+@lru_cache(maxsize=256)
+def _tensor_hash(path: Path, _modified: int) -> str:
+    return file_hash(path)
+
+
+def _data(run: Run, tensor: Store) -> RunData:
+    source = read_source(run.root, run.job.dataset)
+    return RunData(
+        origin=source.origin,
+        raw_path=source.path,
+        raw_hash=source.hash,
+        n_files=len(source.files),
+        n_subjects=tensor.rows["subject"].nunique(),
+        listed_but_absent=source.listed_but_absent,
+        tensor_path=tensor.array_file.relative_to(run.root).as_posix(),
+        tensor_hash=_tensor_hash(tensor.array_file, tensor.array_file.stat().st_mtime_ns),
+        shape=tensor.shape,
+    )
+
+
+def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame]:
+    """A run's record and its test predictions."""
+    job, tensor = run.job, run.tensor()
+    tests, validations, folds = [], [], []
+    for index, fold in enumerate(run.folds):
+        fits = run.fit_names(fold)
+        tests.append(_predictions(run, tensor, index, fold.test, fits))
+        validations.append(_validation_predictions(run, tensor, index))
+        own = metrics.score(tests[-1]) | _validation_scores(validations[-1]) | {"n_train": len(fold.members[0][0])}
+        folds.append(FoldRecord(name=fold.name, subject=fold.subject, fits=fits, metrics=own))
+    predictions, validation = pd.concat(tests, ignore_index=True), pd.concat(validations)
+    scores = _pooled_scores(predictions, run.protocol.model_a_subject, folds) | _validation_scores(validation)
+    outside = validation[~validation[run.holdout_unit].isin(run.held_out)]
+    if len(outside):
+        scores["selection_score"] = _validation_scores(outside)[f"val_{job.experiment.choose_by}"]
+    if labels_belong_to_subjects(tensor.rows):
+        scores["subject_accuracy"] = accuracy(decide(pool(predictions, ["subject"])))
+    method = {name: getattr(job.experiment, name) for name in Method.model_fields}
+    record = RunRecord(
+        study=job.study,
+        dataset=job.dataset,
+        experiment=job.name,
+        protocol=run.protocol_name,
+        simulated=job.simulated,
+        audit="leaky" if run.findings else "clean",
+        findings=list(run.findings.values()),
+        caveats=_caveats(job.experiment),
+        budget=job.budget,
+        cuts=job.cuts,
+        classes=tensor.classes,
+        settings=RunSettings(**method, split=Split(**run.protocol.plain(), seed=run.split_seed)),
+        data=_data(run, tensor),
+        folds=folds,
+        metrics=scores,
+    )
+    return record, predictions

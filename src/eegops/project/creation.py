@@ -1,0 +1,66 @@
+"""`eegops init`."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from eegops.common.errors import EegopsError
+from eegops.common.files import write_text
+from eegops.common.imports import PACKAGE
+from eegops.project.dvc import run_dvc
+
+_IGNORED = "__pycache__/ /.venv /.eegops/ /dvc_plots/ /data/ /results/ /reports/ /mlflow/ .env"
+
+
+def _shipped() -> Path:
+    """The files that a new project starts from: inside the wheel, or at the top of a checkout."""
+    packaged = PACKAGE / "shipped"
+    return packaged if packaged.is_dir() else PACKAGE.parents[1]
+
+
+def _requirement() -> str:
+    """Where this eegops was installed from."""
+    origin = json.loads(metadata.distribution("eegops").read_text("direct_url.json") or "{}")
+    if "vcs_info" in origin:
+        return f"eegops @ {origin['vcs_info']['vcs']}+{origin['url']}@{origin['vcs_info']['commit_id']}"
+    return f"eegops @ {origin['url']}" if origin else f"eegops=={metadata.version('eegops')}"
+
+
+def init_project(folder: Path) -> None:
+    """A git and DVC project with all recipes, which runs the baselines on simulated data until it has its own."""
+    if folder.exists() and (
+        not folder.is_dir() or any(entry.name not in (".git", ".venv") for entry in folder.iterdir())
+    ):
+        raise EegopsError(f"{folder} already exists and is not empty. Name a new folder.")
+    shipped, root = _shipped(), folder.absolute()
+    shutil.copytree(shipped / "pipelines", root / "pipelines", ignore=shutil.ignore_patterns("__pycache__"))
+    params = (shipped / "params.yaml").read_text(encoding="utf-8").partition("overrides:")[0] + "overrides: {}\n"
+    for key, value in {"data": "simulated", "studies": "[baselines]", "budget": "auto"}.items():
+        params = re.sub(rf"(?m)^{key}: [^#\n]*[^#\s]", f"{key}: {value}", params)
+    files = {
+        "params.yaml": params,
+        "dvc.yaml": (shipped / "dvc.yaml").read_text(encoding="utf-8").replace("src/eegops", "requirements.txt"),
+        "Makefile": (shipped / "project.mk").read_text(encoding="utf-8"),
+        ".github/workflows/retrain.yml": (shipped / ".github/workflows/retrain.yml").read_text(encoding="utf-8"),
+        "requirements.txt": f"# Where other machines get eegops. They must be able to reach it.\n{_requirement()}\n",
+        ".gitignore": _IGNORED.replace(" ", "\n") + "\n",
+        ".dvcignore": "__pycache__/\n",
+        "recordings/README.md": "`eegops add FOLDER` puts recordings here, and DVC versions them.\n",
+    }
+    for name, text in files.items():
+        write_text(root / name, text)
+    if sys.prefix != sys.base_prefix and not (root / ".venv").exists():
+        (root / ".venv").symlink_to(sys.prefix, target_is_directory=True)  # make and dvc.yaml look here first
+    if not (root / ".git").exists() and shutil.which("git"):
+        subprocess.run(["git", "init", "--quiet", "--initial-branch=main"], cwd=root, check=True)
+    run_dvc(root, "init", "--quiet", *([] if (root / ".git").exists() else ["--no-scm"]))
+    with (root / ".dvc" / "config").open("a", encoding="utf-8") as config:
+        config.write(
+            "    analytics = false\n    check_update = false\n"
+            if config.tell()
+            else "[core]\n    analytics = false\n    check_update = false\n"
+        )

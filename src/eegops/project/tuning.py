@@ -1,0 +1,39 @@
+"""`eegops tune`: run the stages up to one experiment's tensor, then its search."""
+
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+from eegops.common.environment import say
+from eegops.config.configuration import Configuration
+from eegops.config.plan import Planner
+from eegops.stages import epoch, fetch, represent
+from eegops.stages.plan import make_plan
+from eegops.tuning.search import Search, choose_experiment
+from eegops.tuning.space import search_space
+
+
+def tune(
+    root: Path,
+    study: str | None,
+    experiment: str | None,
+    dataset: str | None,
+    trials: int,
+    minutes: float | None,
+    workers: int | None,
+    only: list[str] | None,
+) -> Any:
+    """Run or resume a search until it has ``trials`` trials, and return its Optuna study."""
+    deadline = math.inf if minutes is None else time.monotonic() + 60 * minutes
+    configuration = Configuration(root)
+    planner, compute = Planner(configuration), configuration.params.compute
+    job = planner.job(*choose_experiment(configuration, study, experiment, dataset))
+    space, plan = search_space(job, only), make_plan(planner, [job])
+    fetch.build(root, plan.fetch)
+    epoch.build(root, plan.epoch)
+    represent.build(root, plan.represent)
+    compute = compute.model_copy(update={"workers": workers or compute.workers})
+    searched = Search(configuration, job, space).run(trials, deadline, compute)
+    say(f"To train and test it: eegops apply-best --study {job.study} --experiment {job.name} --dataset {job.dataset}")
+    return searched

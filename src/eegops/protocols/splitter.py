@@ -1,0 +1,148 @@
+"""Folds of train, validation and test rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import EegopsError
+from eegops.protocols.provenance import codes, labels_belong_to_subjects, shares_samples, trials_overlap
+from eegops.protocols.spec import Protocol
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Row positions. A fold has a (train, validation) pair for each member of its ensemble."""
+
+    number: int
+    subject: str | None
+    members: list[tuple[np.ndarray, np.ndarray]]
+    test: np.ndarray
+
+    @property
+    def name(self) -> str:
+        """Such as `fold-0` or `S001/fold-0`."""
+        return f"{self.subject}/fold-{self.number}" if self.subject else f"fold-{self.number}"
+
+
+class Splitter:
+    """Splits one table by one protocol. Rows must be in time order within each subject.
+
+    A kind of protocol sets the attributes that differ, and may override ``tests``. Validation rows, the purging of
+    overlapping windows and the checks are the same for all.
+    """
+
+    always_per_subject: ClassVar[bool] = False
+    """Each subject has a model, whatever `per_subject` says."""
+    deals_subjects: ClassVar[bool] = False
+    """Whole subjects go to the sides, so the score is claimed for new people."""
+    keeps_trials_whole: ClassVar[bool] = True
+    has_folds: ClassVar[bool] = True
+    """Whether `folds` and `run_folds` apply."""
+    forward_in_time: ClassVar[bool] = True
+    """Where each subject has a model, it validates on its latest training trials."""
+    tests_other_subjects: ClassVar[bool] = False
+    """A subject's model is tested on everyone else, in place of the rows that it left aside."""
+    per_subject_form: ClassVar[str | None] = None
+    """The protocol that takes its place on a `per_subject` dataset."""
+
+    def __init__(self, rows: pd.DataFrame, protocol: Protocol, seed: int, held_out: np.ndarray | None = None) -> None:
+        self.rows, self.protocol, self.seed, self.held_out = rows, protocol, seed, held_out
+        self._subject, self._label, self._trial = (codes(rows[name]) for name in ("subject", "label", "trial"))
+        self._overlap = self.keeps_trials_whole and trials_overlap(rows)
+        self._forward = protocol.model_a_subject and self.forward_in_time
+        if protocol.unseen_subjects:
+            self._unit = self._subject
+            self._stratum = self._label if labels_belong_to_subjects(rows) else np.zeros(len(rows), int)
+        else:
+            self._unit = self._trial if self.keeps_trials_whole else np.arange(len(rows))
+            # Overlapping trials go in blocks of time whatever their class, so that few are purged.
+            self._stratum = self._subject * (self._label.max() + 1) + (0 if self._overlap else self._label)
+
+    def _strata(self, pool: np.ndarray) -> Iterator[np.ndarray]:
+        """The units of each stratum: in time order, or shuffled."""
+        rng = np.random.default_rng(self.seed)
+        units, first = np.unique(self._unit[pool], return_index=True)
+        strata = self._stratum[pool][first]
+        keep_order = (self._overlap or self._forward) and not self.protocol.unseen_subjects
+        for stratum in np.unique(strata):
+            yield units[strata == stratum] if keep_order else rng.permutation(units[strata == stratum])
+
+    def _rows_of(self, pool: np.ndarray, units: list[np.ndarray]) -> np.ndarray:
+        return pool[np.isin(self._unit[pool], np.concatenate(units))]
+
+    def _parts(self, pool: np.ndarray, count: int) -> list[np.ndarray]:
+        """``count`` even, stratified parts, fewer where there are fewer units."""
+        parts: list[list[np.ndarray]] = [[] for _ in range(count)]
+        dealt = 0
+        for units in self._strata(pool):
+            owner = np.sort((dealt + np.arange(len(units))) % count)
+            dealt += len(units)
+            for number, part in enumerate(parts):
+                part.append(units[owner == number])
+        return [part for part in (self._rows_of(pool, units) for units in parts) if len(part)]
+
+    def _without(self, pool: np.ndarray, held: np.ndarray) -> np.ndarray:
+        """``pool`` without ``held``, and purged of rows that share samples with it."""
+        rest = np.setdiff1d(pool, held, assume_unique=True)
+        return rest[~shares_samples(self.rows, rest, held)] if self._overlap else rest
+
+    def _validation(self, pool: np.ndarray, number: int) -> np.ndarray:
+        """A share of each stratum: the last trials before a later test, or else units that differ by fold."""
+        chosen = []
+        for units in self._strata(pool):
+            size = min(max(1, round(self.protocol.validation * len(units))), len(units) - 1)
+            start = -size if self._forward else number * len(units) // self.protocol.folds
+            chosen.append(np.take(units, start + np.arange(size), mode="wrap"))
+        return self._rows_of(pool, chosen)
+
+    def tests(self, pool: np.ndarray) -> list[np.ndarray]:
+        """The test rows of each fold, out of ``pool``: the positions of all rows, or of one subject's."""
+        return self._parts(pool, self.protocol.folds)[: self.protocol.run_folds]
+
+    def _check(self, fold: Fold, pool: np.ndarray) -> None:
+        classes = len(np.unique(self._label[pool]))
+        for train, validation in fold.members:
+            if not len(fold.test) or not len(validation) or len(np.unique(self._label[train])) < classes:
+                across = self.protocol.unseen_subjects
+                raise EegopsError(
+                    f"protocol {self.protocol.kind}, {fold.name}: too few {'subjects' if across else 'trials'} to "
+                    "train on every class, validate and test. Add recordings, or "
+                    + (
+                        "set `per_subject: true` in the dataset's file."
+                        if across
+                        else "leave the subject out with `skip`."
+                    )
+                )
+
+    def rotations(self, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """(train, validation) pairs in which every row validates once."""
+        everything = np.arange(len(self.rows))
+        return [(self._without(everything, part), part) for part in self._parts(everything, count)]
+
+    def folds(self, members: int = 1, rotate: bool = False) -> list[Fold]:
+        """The folds. With ``rotate`` the members of a fold validate on different parts of its other rows."""
+        everything = np.arange(len(self.rows))
+        pools: dict[str | None, np.ndarray] = {None: everything}
+        if self.protocol.model_a_subject:
+            pools = {
+                str(s): pool for s, pool in self.rows.groupby("subject", observed=True, sort=False).indices.items()
+            }
+        folds = []
+        for subject, pool in pools.items():
+            for number, test in enumerate(self.tests(pool)):
+                rest = self._without(pool, test)
+                if not len(rest):
+                    validations = [rest]
+                elif rotate and members > 1:
+                    validations = self._parts(rest, members)
+                else:
+                    validations = [self._validation(rest, number)] * members
+                if self.tests_other_subjects:
+                    test = np.setdiff1d(everything, pool)
+                fold = Fold(number, subject, [(self._without(rest, part), part) for part in validations], test)
+                self._check(fold, pool)
+                folds.append(fold)
+        return folds

@@ -1,0 +1,47 @@
+"""Package the hold-out fit of a chosen experiment as a model."""
+
+import shutil
+
+import numpy as np
+
+from eegops.common.files import digest
+from eegops.evaluation.runs import Run
+from eegops.protocols.provenance import trials_behind
+from eegops.reporting.card import model_card
+from eegops.results.fits import weights_file
+from eegops.results.layout import Layout
+from eegops.results.models import ChosenBy, ModelPackage, weights_name, write_package
+from eegops.results.plan import TrainPlan
+from eegops.results.runs import read_run
+
+
+def package_model(plan: TrainPlan, chosen: Run, final: Run) -> None:
+    """Write everything that prediction needs, and the model card, unless they are up to date."""
+    root, layout, dataset = final.root, Layout(final.root), plan.datasets[final.job.dataset]
+    made_of = layout.runs.content(final.name), layout.runs.content(chosen.name)
+    fingerprint = digest(made_of, dataset.plain(), plan.code.score)
+    if layout.models.is_fresh(final.model_name, fingerprint):
+        return
+    record, tensor = read_run(root, final.name), final.tensor()
+    seen = np.unique(np.concatenate([side for fold in final.folds for member in fold.members for side in member]))
+    subjects = set(tensor.rows["subject"].iloc[seen])
+    with layout.models.building(final.model_name, fingerprint) as folder:
+        members: dict[str | None, list[str]] = {}
+        for index, fold in enumerate(record.folds):
+            for member, fit in enumerate(fold.fits):
+                members.setdefault(fold.subject, []).append(file := weights_name(index, member))
+                shutil.copyfile(weights_file(root, fit), folder / file)
+        package = ModelPackage(
+            name=final.model_name,
+            run=final.name,
+            record=record,
+            chosen_by=ChosenBy(protocol=chosen.protocol_name, metrics=read_run(root, chosen.name).metrics),
+            dataset=dataset,
+            signals=tensor.signals,
+            members=members,
+            unit=final.holdout_unit,
+            seen=sorted(trials_behind(tensor.rows, seen) if final.holdout_unit == "trial" else subjects),
+            seen_subjects=sorted(subjects),
+            held_out=sorted(final.held_out),
+        )
+        write_package(folder, package, model_card(package))

@@ -1,0 +1,50 @@
+"""A model that was trained on band tables. It labels such tables, and raw recordings too."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import EegopsError
+from eegops.common.tables import Table
+from eegops.datasets.contents.band_tables import BandTable, TableEpochs, band_table, read_bands
+from eegops.registry.predictor.recordings import Predictor
+
+
+class BandTablePredictor(Predictor):
+    """It is served on tables alone."""
+
+    def _label_table(self, bands: BandTable, subject: str | None) -> pd.DataFrame:
+        subjects = bands.texts("subject")
+        rows = pd.DataFrame({"recording": bands.row_names(), "onset": 0.0})
+        rows["subject"] = (subject or "") if subjects is None else subjects
+        return self._label_epochs(TableEpochs(bands, rows, self.signals), str(bands.table.path))
+
+    def _file(
+        self,
+        path: Path,
+        subject: str | None,
+        events: Sequence[str] | None,
+        step: float | None,
+        reader: dict[str, Any] | None,
+    ) -> pd.DataFrame:
+        bands = read_bands(path)
+        return self._label_table(bands, subject) if bands else super()._file(path, subject, events, step, reader)
+
+    def request(
+        self, path: Path, subject: str | None, codes: list[str] | None, step: float | None, reader: dict[str, Any]
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """A row a trial."""
+        bands = read_bands(path)
+        if bands is None:
+            raise EegopsError(f"{path}: this model is served on band tables. Give one, or use `eegops predict`.")
+        values = bands.select(self.channels, self.signals.bands).reshape(len(bands.values), -1)
+        return values, {"subject": subject or self.subject_of(path) or ""}
+
+    def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
+        """Answer a request: a row a trial."""
+        bands = band_table(Table(Path("input"), table, ""))
+        assert bands is not None  # the signature requires its columns
+        return self.answer(self._label_table(bands, params.get("subject") or None))

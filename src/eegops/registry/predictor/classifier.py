@@ -1,0 +1,81 @@
+"""From cleaned epochs to probabilities: a package's representation and networks."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import EegopsError, some, suggest
+from eegops.common.store import Signals, render
+from eegops.evaluation.predictions import decide, pool_examples
+from eegops.representations import build_representation
+from eegops.representations.base import represent
+from eegops.results.models import ModelPackage
+from eegops.training.standardised import StandardisedNetwork
+
+Read = Callable[[np.ndarray], np.ndarray]
+
+
+def _rendered(values: np.ndarray, basis: np.ndarray | None, indices: np.ndarray) -> np.ndarray:
+    return render(values[indices], basis)
+
+
+def _at(read: Read, positions: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    return read(positions[indices])
+
+
+class Classifier:
+    """Each ensemble is loaded when it is first needed."""
+
+    def __init__(self, folder: Path, package: ModelPackage) -> None:
+        self._folder, self._package = folder, package
+        self._representation = build_representation(package.record.settings.representation)
+        self._ensembles: dict[str | None, list[StandardisedNetwork]] = {}
+
+    def _owner(self, subject: str | None) -> str | None:
+        """Whose ensemble labels this subject; None for the one that serves everyone."""
+        known = self._package.subjects
+        if not known or (len(known) == 1 and not subject):
+            return next(iter(known), None)
+        if not subject:
+            raise EegopsError(
+                f"This model is a bundle, one for each of {some(known)}. Name the subject with --subject."
+            )
+        if subject not in known:
+            raise EegopsError(f"This bundle has no model for the subject '{subject}'. {suggest(subject, known)}")
+        return subject
+
+    def _ensemble(self, owner: str | None) -> list[StandardisedNetwork]:
+        if owner not in self._ensembles:
+            record = self._package.record
+            built = record.settings.network, record.data.shape, len(record.classes), record.settings.training.scaling
+            self._ensembles[owner] = [
+                StandardisedNetwork(*built).load(self._folder / Path(file).name)
+                for file in self._package.members[owner]
+            ]
+        return self._ensembles[owner]
+
+    def _classify(self, owner: str | None, read: Read, rows: pd.DataFrame, signals: Signals) -> pd.DataFrame:
+        members, basis, parts = self._ensemble(owner), self._representation.basis(signals), []
+        for values, made in represent(self._representation, read, rows, signals):
+            examples = partial(_rendered, values, basis)
+            each = [member.probabilities(examples, np.arange(len(values))) for member in members]
+            parts.append((made, np.mean(each, axis=0)))
+        columns = [f"p_{name}" for name in self._package.record.classes]
+        frame = pd.concat([made for made, _ in parts], ignore_index=True)
+        frame = pd.concat([frame, pd.DataFrame(np.concatenate([p for _, p in parts]), columns=columns)], axis=1)
+        return decide(pool_examples(frame, self._representation.examples_per_epoch(signals)))
+
+    def __call__(self, read: Read, rows: pd.DataFrame, signals: Signals | None = None) -> pd.DataFrame:
+        """``rows`` with `predicted` and `p_<class>`. In a bundle, a row's `subject` chooses the ensemble."""
+        subjects = rows["subject"].to_numpy(object)
+        owners = {subject: self._owner(subject) for subject in dict.fromkeys(subjects)}
+        of_row, answers = np.array([owners[subject] for subject in subjects], object), []
+        for owner in dict.fromkeys(owners.values()):
+            own = np.flatnonzero(of_row == owner)
+            answers.append(
+                self._classify(owner, partial(_at, read, own), rows.iloc[own], signals or self._package.signals)
+            )
+        return pd.concat(answers, ignore_index=True)

@@ -1,0 +1,1 @@
+"""What people read: figures, the leaderboard, the report and the model card."""

@@ -1,0 +1,69 @@
+"""The model card."""
+
+from eegops.common.errors import some
+from eegops.common.text import markdown_text
+from eegops.results.models import FILE, ModelPackage
+from eegops.results.runs import Scores
+
+
+def _score_row(title: str, scores: Scores) -> str:
+    return (
+        f"| {title} | {scores['accuracy']:.1%} | {scores['ci_low']:.1%} to {scores['ci_high']:.1%} "
+        f"| {scores['chance']:.1%} | {scores['balanced_accuracy']:.1%} | {scores['n_test']:.0f} |"
+    )
+
+
+def _limits(model: ModelPackage) -> list[str]:
+    record = model.record
+    holds = {
+        "**This is not a medical device.** Do not use it to diagnose or treat anyone.": True,
+        "It was trained on **simulated** signals, and says nothing about real EEG.": record.simulated,
+        "Its hold-out interval includes chance.": record.metrics["ci_low"] <= record.metrics["chance"],
+        "Each subject has a model of their own; it cannot label anyone else.": model.unit == "trial",
+        "It has not been tested with another device, montage, task or population.": True,
+        f"The `{record.budget}` budget cut its training: {'; '.join(record.cuts)}.": bool(record.cuts),
+    }
+    return [limit for limit in holds if holds[limit]] + [f"Method: {caveat}." for caveat in record.caveats]
+
+
+def model_card(model: ModelPackage) -> str:
+    """Markdown that says what a packaged model is, what it saw, and what it is worth."""
+    record, signals, text, unit = model.record, model.signals, markdown_text, model.unit
+    data, members = record.data, len(next(iter(model.members.values())))
+    fit = f"an ensemble of {members} fits" if members > 1 else "one fit"
+    rows = [_score_row("This model, on the hold-out", record.metrics)]
+    if model.chosen_by.protocol != record.protocol:
+        rows.append(_score_row(f"Its experiment, {model.chosen_by.protocol}", model.chosen_by.metrics))
+    lines = [
+        f"# {model.name}{' (simulated)' if record.simulated else ''}",
+        "",
+        f"Experiment `{record.experiment}` of the study `{record.study}`: "
+        f"{fit}{' for each subject' if unit == 'trial' else ''}, chosen by validation score. Classes: "
+        f"{text(', '.join(record.classes))}.",
+        "",
+        "## Scores",
+        "",
+        "| Test rows | Accuracy | 95% interval | Chance | Balanced accuracy | Rows |",
+        "|---|---|---|---|---|---|",
+        *rows,
+        "",
+        "## Data",
+        "",
+        f"- Dataset: `{record.dataset}`, {data.n_subjects} subjects, "
+        f"{data.n_files} files ({data.origin}). {text(model.dataset.credit)}",
+        f"- Raw data: {text(data.raw_path)}, hash `{data.raw_hash}`",
+        f"- Tensor: {text(data.tensor_path)}, hash `{data.tensor_hash}`",
+        f"- Input: {signals.n_times} samples at {signals.sfreq:g} Hz, in µV, of {text(', '.join(signals.channels))}",
+        "",
+        "## Protocol and audit",
+        "",
+        f"- Protocol: `{record.protocol}`. Leakage audit: {record.audit}.",
+        f"- Trained and validated on {len(model.seen)} {unit}s: {text(some(model.seen, 8))}",
+        f"- Held out, {len(model.held_out)} {unit}s: {text(some(model.held_out, 8))}",
+        f"- {FILE}, beside this card, lists them all.",
+        "",
+        "## Limits",
+        "",
+        *(f"- {limit}" for limit in _limits(model)),
+    ]
+    return "\n".join(lines) + "\n"

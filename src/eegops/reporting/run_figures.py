@@ -1,0 +1,75 @@
+"""The figures and tables that lie beside a run's record."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.tables import write_csv
+from eegops.evaluation.interpretation import Filters, Interpretation
+from eegops.evaluation.predictions import arrays_of, classes_of, confusion_counts
+from eegops.reporting.figures import canvas, heatmap, save, show_tiles
+from eegops.results import runs
+
+
+def draw_confusion(predictions: pd.DataFrame, title: str, path: Path) -> None:
+    """Counts of test rows, shaded by their share of the true class."""
+    counts, classes = confusion_counts(predictions), classes_of(predictions)
+    long_names = max(map(len, classes)) > 9 or sum(map(len, classes)) > 28
+    figure = canvas(title, 4.2, 4, fitted=long_names)
+    axes = figure.add_subplot() if long_names else figure.add_axes((0.24, 0.14, 0.7, 0.7))
+    heatmap(axes, counts / counts.sum(axis=1, keepdims=True).clip(1), counts, classes, classes)
+    axes.set(xlabel="Predicted", ylabel="True")
+    save(figure, path)
+
+
+def draw_roc(predictions: pd.DataFrame, title: str, path: Path) -> None:
+    """A curve for each class against the rest."""
+    from sklearn.metrics import auc, roc_curve
+
+    truth, probabilities = arrays_of(predictions)
+    figure = canvas(title, 4.2, 4, fitted=False)
+    axes = figure.add_axes((0.16, 0.12, 0.79, 0.73))
+    axes.plot([0, 1], [0, 1], ":", color="grey", label="chance")
+    for index, name in enumerate(classes_of(predictions)):
+        if 0 < (truth == index).sum() < len(truth):
+            false, true, _ = roc_curve(truth == index, probabilities[:, index])
+            axes.plot(false, true, label=f"{name.lstrip('_')} (AUROC {auc(false, true):.2f})")
+    axes.set(xlabel="False positive rate", ylabel="True positive rate")
+    axes.legend(loc="lower right", frameon=False)
+    save(figure, path)
+
+
+def draw_reconstructions(images: np.ndarray, title: str, path: Path) -> None:
+    """Test images above what the autoencoder makes of them; the first three bands are red, green and blue."""
+    both = images[:, :, np.arange(3) % images.shape[2]].transpose(0, 1, 3, 4, 2)
+    low, high = np.percentile(both[0], (0, 99), axis=(0, 1, 2))
+    figure = canvas(title, 8, 2.6)
+    show_tiles(figure.add_subplot(), (both - low) / np.maximum(high - low, 1e-9), ["Test image", "Rebuilt"])
+    save(figure, path)
+
+
+def draw_filters(layers: tuple[Filters, ...], bands: list[str], title: str, path: Path) -> None:
+    """A column a filter and a row a band, for every layer."""
+    figure = canvas(title, 10, 7.2)
+    grid = figure.add_gridspec(3, 2)
+    places = [grid[0, :], grid[1, 0], grid[1, 1], grid[2, 0], grid[2, 1]]
+    for number, (layer, place) in enumerate(zip(layers, places, strict=True), 1):
+        axes = figure.add_subplot(place)
+        show_tiles(axes, layer.patterns.swapaxes(0, 1), bands, cmap="RdBu_r", vmin=-3, vmax=3)
+        axes.set_title(f"Layer {number}: {layer.dead.sum()} of {len(layer.dead)} filters dead (blank)", fontsize=9)
+    save(figure, path)
+
+
+def illustrate_run(record: runs.RunRecord, predictions: pd.DataFrame, inside: Interpretation, folder: Path) -> None:
+    """Write all that there is to show of a run."""
+    draw_confusion(predictions, record.title, folder / runs.CONFUSION)
+    draw_roc(predictions, record.title, folder / runs.ROC)
+    for file, table in ((runs.TOP_INPUTS, inside.top_inputs), (runs.PRUNED_INPUTS, inside.pruned_inputs)):
+        if table is not None:
+            write_csv(folder / file, table)
+    if inside.reconstructions is not None:
+        draw_reconstructions(inside.reconstructions, record.title, folder / runs.RECONSTRUCTIONS)
+    if inside.layers:
+        bands = list(record.settings.representation.get("bands") or map(str, range(record.data.shape[0])))
+        draw_filters(inside.layers, bands, record.title, folder / runs.FILTERS)

@@ -1,0 +1,129 @@
+"""A section of the report: one study on one dataset."""
+
+import shutil
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from eegops.common.tables import write_csv
+from eegops.evaluation.comparisons import compare
+from eegops.reporting import summary_figures
+from eegops.reporting.tables import Titled, inter_subject_matrix, per_class_table, section_tables
+from eegops.results import audits, runs
+from eegops.results.epochs import epochs_of_dataset, open_tensor, read_survey
+from eegops.results.index import ModelRuns
+from eegops.results.layout import Layout
+from eegops.results.plan import DatasetText, ReportPlan, StudyText
+from eegops.results.runs import RunRecord
+
+
+@dataclass
+class Section:
+    """All that the page shows of it. `registered` is the name of the registered model's run."""
+
+    name: str
+    study: StudyText
+    dataset: DatasetText
+    n_subjects: int
+    n_trials: int
+    runs: list[RunRecord]
+    chosen: RunRecord | None
+    registered: str | None
+    controls: list[audits.Control]
+    footnotes: dict[str, list[str]]
+    compared: pd.DataFrame
+    figures: list[Path]
+    tables: list[Titled]
+    per_class: dict[str, pd.DataFrame]
+    run_figures: dict[str, list[Path]]
+    notes: list[str]
+
+
+def _on_own_subjects(record: RunRecord, records: list[RunRecord]) -> RunRecord | None:
+    """For a run that tests each subject's model on the others: the run that tests those fits on their own subject."""
+    fits = [fold.fits for fold in record.folds]
+    own = (other for other in records if not other.settings.split.splitter.tests_other_subjects)
+    return next((other for other in own if [fold.fits for fold in other.folds] == fits), None)
+
+
+def _draw(
+    root: Path, records: list[RunRecord], predictions: dict[str, pd.DataFrame], chosen: RunRecord | None
+) -> list[Path]:
+    """The figures of a section, in the order shown."""
+    layout, first, drawn = Layout(root), records[0], []
+    name = first.model_name
+
+    def place(file: str) -> Path:
+        drawn.append(layout.reports.figures / f"{name}.{file}")
+        return drawn[-1]
+
+    if chosen:
+        for file in (runs.CONFUSION, runs.ROC):
+            shutil.copyfile(layout.runs / chosen.name / file, place(file))
+        summary_figures.draw_calibration(predictions[chosen.name], chosen.title, place("calibration.png"))
+        shutil.copyfile(layout.audits / name / audits.RELIANCE_FIGURE, place(audits.RELIANCE_FIGURE))
+    main = {record.experiment: predictions[record.name] for record in records if record.protocol == first.protocol}
+    title = f"{first.protocol}{' (LEAKY)' if first.leaky else ''}, {first.data_label}"
+    summary_figures.draw_subjects(main, first.metrics["chance"], title, place("subjects.png"))
+    for kind, record in {r.settings.representation["kind"]: r for r in reversed(records)}.items():
+        tensor = open_tensor(root, record.data.tensor)
+        if len(tensor.shape) >= 3:
+            title = f"Examples of {kind}, a column a plane\n{first.data_label}"
+            summary_figures.draw_examples(tensor, title, place(f"examples-{kind.replace(':', '-')}.png"))
+    for record in records:
+        if record.settings.split.splitter.tests_other_subjects:
+            own, stem = _on_own_subjects(record, records), f"{record.experiment}.{record.protocol}"
+            matrix = inter_subject_matrix(predictions[record.name], predictions[own.name] if own else None)
+            write_csv(layout.reports.plots / f"{name}.{stem}.csv", matrix.reset_index())
+            summary_figures.draw_inter_subject(matrix, record.metrics["chance"], record.title, place(f"{stem}.png"))
+        for file in (runs.RECONSTRUCTIONS, runs.FILTERS):
+            if record.protocol == first.protocol and (source := layout.runs / record.name / file).exists():
+                shutil.copyfile(source, place(f"{record.experiment}.{file}"))
+    return drawn
+
+
+def _footnotes(records: list[RunRecord]) -> dict[str, list[str]]:
+    """Each remark, with the experiments or protocols that it is about."""
+    about = defaultdict(list)
+    for record in records:
+        for caveat in record.caveats:
+            about[f"† Method: {caveat}"].append(record.experiment)
+        if record.cuts:
+            about["Training was cut by the budget (see each run)"].append(record.experiment)
+        for finding in record.findings:
+            about[f"Leaky, because {finding}"].append(record.protocol)
+    return {text: list(dict.fromkeys(names)) for text, names in about.items()}
+
+
+def make_section(root: Path, plan: ReportPlan, task: tuple[list[RunRecord], ModelRuns | None]) -> Section:
+    """Gather the runs of one study on one dataset, and draw their figures."""
+    records, model = task
+    order = list(dict.fromkeys(record.experiment for record in records))
+    records = sorted(records, key=lambda record: order.index(record.experiment))
+    first, predictions = records[0], {record.name: runs.read_predictions(root, record.name) for record in records}
+    chosen = next((record for record in records if model and record.name == model.chosen), None)
+    survey, compared = read_survey(root, first.dataset), compare(records, predictions)
+    tensors = [open_tensor(root, name) for name in sorted({record.data.tensor for record in records})]
+    notes = survey.notes + [note for store in epochs_of_dataset(root, first.dataset) + tensors for note in store.notes]
+    return Section(
+        name=first.model_name,
+        study=plan.studies[first.study],
+        dataset=plan.datasets[first.dataset],
+        n_subjects=survey.n_subjects,
+        n_trials=survey.n_trials,
+        runs=records,
+        chosen=chosen,
+        registered=model.run if model else None,
+        controls=audits.read_audit(root, first.model_name).controls if model else [],
+        footnotes=_footnotes(records),
+        compared=compared,
+        figures=_draw(root, records, predictions, chosen),
+        tables=section_tables(root, records, predictions, compared),
+        per_class={record.name: per_class_table(record) for record in records},
+        run_figures={
+            r.name: [Layout(root).runs / r.name / file for file in (runs.CONFUSION, runs.ROC)] for r in records
+        },
+        notes=list(dict.fromkeys(notes)),
+    )

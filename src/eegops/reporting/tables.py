@@ -1,0 +1,87 @@
+"""The tables of the report."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from eegops.evaluation.metrics.chance import chance
+from eegops.evaluation.metrics.per_class import metric_suffixes
+from eegops.evaluation.predictions import hits
+from eegops.results.layout import Layout
+from eegops.results.runs import TOP_INPUTS, RunRecord
+
+Titled = tuple[str, pd.DataFrame]
+
+
+def per_class_table(record: RunRecord) -> pd.DataFrame:
+    """Precision, recall and F1, as text."""
+
+    def cell(key: str) -> str:
+        scores = record.metrics
+        spread = f" ± {100 * scores[f'sd_{key}']:.1f}" if f"sd_{key}" in scores else ""
+        return f"{100 * scores[key]:.1f}{spread}" if key in scores else ""
+
+    columns = {
+        f"{kind} (± SD over folds)": [cell(f"{kind.lower()}_{suffix}") for suffix in metric_suffixes(record.classes)]
+        for kind in ("Precision", "Recall", "F1")
+    }
+    return pd.DataFrame({"Class": record.classes, **columns})
+
+
+def subject_accuracy(predictions: pd.DataFrame) -> pd.Series:
+    """Each subject's accuracy."""
+    return pd.Series(hits(predictions)).groupby(predictions["subject"].to_numpy()).mean()
+
+
+def inter_subject_matrix(others: pd.DataFrame, own: pd.DataFrame | None) -> pd.DataFrame:
+    """Accuracy by the subject trained on (rows) and tested on. The diagonal is each model's own test rows."""
+    both = pd.concat([others, own], ignore_index=True)
+    return both.assign(right=hits(both)).pivot_table("right", "trained_on", "subject")
+
+
+def _unaugmented(record: RunRecord, records: list[RunRecord]) -> RunRecord | None:
+    """For a run that augments: one with the same input, network and protocol that does not."""
+    if not record.settings.training.augment or record.settings.split.augment_first:
+        return None
+    same = [(other.protocol, other.data.tensor, other.settings.network) for other in (record, *records)]
+    twins = (other for other, own in zip(records, same[1:], strict=True) if own == same[0])
+    return next((other for other in twins if not other.settings.training.augment), None)
+
+
+def _subject_table(own: pd.DataFrame, unaugmented: pd.DataFrame | None) -> pd.DataFrame:
+    """Each subject's mean, SD, minimum and maximum accuracy over folds, and majority-class chance."""
+    folds = own.assign(right=hits(own)).groupby(["subject", "fold"])["right"].mean()
+    table = folds.groupby("subject").agg(["mean", "std", "min", "max"]).rename(columns={"std": "SD"})
+    table["chance"] = [chance(rows) for _, rows in own.groupby("subject")]
+    if unaugmented is not None:
+        plain = unaugmented[unaugmented["trial"].isin(own["trial"])]
+        table["gain from augmentation"] = subject_accuracy(own[own["trial"].isin(plain["trial"])]) - subject_accuracy(
+            plain
+        )
+    return table.reset_index()
+
+
+def _comparison_table(compared: pd.DataFrame) -> Titled:
+    shown = compared.sort_values("p", kind="stable").assign(
+        p=lambda t: t["p"].map("{:.3f}".format), p_holm=lambda t: t["p_holm"].map("{:.3f}".format)
+    )
+    names = {"difference": "first minus second", "n_trials": "trials", "p_holm": "p, Holm-corrected"}
+    differing = (compared["p_holm"] <= 0.05).sum()
+    title = f"Paired comparisons on the same folds: {differing} of {len(compared)} differ after correction"
+    return title, shown.drop(columns=["study", "dataset", "simulated", "n_units"]).rename(columns=names)
+
+
+def section_tables(
+    root: Path, records: list[RunRecord], predictions: dict[str, pd.DataFrame], compared: pd.DataFrame
+) -> list[Titled]:
+    """The tables of one study on one dataset, in the order shown."""
+    tables = [_comparison_table(compared)] if len(compared) else []
+    for record in records:
+        if (top := Layout(root).runs / record.name / TOP_INPUTS).exists():
+            tables.append((f"The ten most distinct inputs: {record.label}", pd.read_csv(top)))
+        split = record.settings.split
+        if split.model_a_subject and not split.splitter.tests_other_subjects:
+            plain = _unaugmented(record, records)
+            table = _subject_table(predictions[record.name], predictions[plain.name] if plain else None)
+            tables.append((f"Accuracy of each subject over folds: {record.label}", table))
+    return tables

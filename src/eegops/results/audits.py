@@ -1,0 +1,31 @@
+"""results/audits/<model>/: the controls of a registered experiment, and what its model relies on."""
+
+from pathlib import Path
+
+from eegops.results.layout import Layout
+from eegops.results.record import Part, Record
+
+FILE = "audit.json"
+RELIANCE_TABLE, RELIANCE_FIGURE = "reliance.csv", "reliance.png"
+
+
+class Control(Part):
+    """What a control found, in words, and the scores behind it."""
+
+    name: str
+    warning: bool
+    text: str
+    values: dict[str, float]
+
+
+class AuditRecord(Record):
+    """The controls of a `run`."""
+
+    title: str
+    run: str
+    controls: list[Control]
+
+
+def read_audit(root: Path, model: str) -> AuditRecord:
+    """A model's controls."""
+    return AuditRecord.read(Layout(root).audits / model / FILE)

@@ -1,0 +1,46 @@
+"""results/fits/<fit>/: one trained network, and what it predicted."""
+
+from pathlib import Path
+
+import numpy as np
+
+from eegops.results.layout import Layout
+from eegops.results.record import Record
+
+WEIGHTS = "weights.safetensors"
+_FILE, _ROWS, _PROBABILITIES = "fit.json", "rows.npy", "probabilities.npy"
+
+
+class FitRecord(Record):
+    """The `curves` have a value an epoch. An `mlp` lists the inputs that were `pruned`, or their `ranking`."""
+
+    curves: dict[str, list[float]]
+    best_epoch: int | None = None
+    pruned: list[int] | None = None
+    ranking: dict[str, list[int]] | None = None
+
+    omits_empty_fields = True
+
+
+def write_fit(folder: Path, record: FitRecord, rows: np.ndarray, probabilities: np.ndarray) -> None:
+    """Write all but the weights. ``rows`` are positions in the tensor, in rising order."""
+    np.save(folder / _ROWS, rows)
+    np.save(folder / _PROBABILITIES, probabilities)
+    record.write(folder / _FILE)
+
+
+def read_fit(root: Path, name: str) -> FitRecord:
+    """A fit's record."""
+    return FitRecord.read(Layout(root).fits / name / _FILE)
+
+
+def read_probabilities(root: Path, name: str, rows: np.ndarray) -> np.ndarray:
+    """What a fit predicted for these rows."""
+    folder = Layout(root).fits / name
+    scored, probabilities = (np.load(folder / file, allow_pickle=False) for file in (_ROWS, _PROBABILITIES))
+    return probabilities[np.searchsorted(scored, rows)]
+
+
+def weights_file(root: Path, name: str) -> Path:
+    """Large weights are kept only for a run's first fold and for the hold-out."""
+    return Layout(root).fits / name / WEIGHTS

@@ -1,0 +1,37 @@
+"""results/index.json and results/registered.json: what was trained, and what MLflow calls it."""
+
+from pathlib import Path
+
+from eegops.results.layout import Layout
+from eegops.results.record import Part, Record
+
+
+class ModelRuns(Part):
+    """A model's own `run`, on the hold-out, and the run that it was `chosen` by."""
+
+    run: str
+    chosen: str
+
+
+class Index(Record):
+    """The `runs`, in the recipes' order, and the `models`."""
+
+    runs: list[str]
+    models: dict[str, ModelRuns]
+
+
+class Registered(Record):
+    """The MLflow id of each of the `runs`, and the version of each of the `models`."""
+
+    runs: dict[str, str]
+    models: dict[str, str]
+
+
+def read_index(root: Path) -> Index:
+    """What `train` made."""
+    return Index.read(Layout(root).index)
+
+
+def read_registered(root: Path) -> Registered:
+    """What `register` logged."""
+    return Registered.read(Layout(root).registered)

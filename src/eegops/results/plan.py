@@ -1,0 +1,154 @@
+"""data/plan/: a file for each stage, with just the settings and the hashes of the code that it uses.
+
+dvc.yaml makes each stage depend on its own file, so a new learning rate reaches `train` and nothing before.
+"""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, PlainSerializer
+
+from eegops.config.plan import EpochSpec, Job, TensorSpec
+from eegops.config.schema import Reported
+from eegops.datasets.spec import Dataset, Download, Simulation
+from eegops.results.layout import Layout
+from eegops.results.record import Part, Record
+from eegops.training.spec import Hardware
+
+
+class StagePlan(Record):
+    """What one stage has to know."""
+
+    stage: ClassVar[str]
+
+    @classmethod
+    def of(cls, root: Path) -> Self:
+        """Read it from a project."""
+        return cls.read(Layout(root).plan / f"{cls.stage}.json")
+
+
+class SourcePlan(Part):
+    """Where a dataset comes from. `codes` are the classes to simulate."""
+
+    download: Download | None
+    simulate: Simulation | None
+    folder: str | None
+    codes: list[str] | None
+    code: str
+
+
+class FetchPlan(StagePlan):
+    """The source of each dataset."""
+
+    stage = "fetch"
+    sources: dict[str, SourcePlan]
+
+
+class EpochPlan(StagePlan):
+    """The datasets to survey, and the epochs to cut."""
+
+    stage = "epoch"
+    code: str
+    datasets: dict[str, Dataset]
+    epochs: dict[str, EpochSpec]
+
+
+class RepresentPlan(StagePlan):
+    """The tensors to make. `representations` has the hash of each kind's own code."""
+
+    stage = "represent"
+    code: str
+    representations: dict[str, str] = {}
+    max_tensor_mb: int
+    tensors: dict[str, TensorSpec]
+
+
+def _job_from_file(stored: Any) -> Any:
+    """The file has one mapping from protocols to `tensors`, in which the empty name stands for all others."""
+    if not isinstance(stored, dict) or "tensors" not in stored:
+        return stored
+    tensors = dict(stored["tensors"])
+    return stored | {"tensor": tensors.pop("", None), "augmented_tensors": tensors}
+
+
+def _job_for_file(job: Job) -> dict[str, Any]:
+    plain = job.model_dump(mode="json", by_alias=True, exclude={"tensor", "augmented_tensors"})
+    return plain | {"tensors": {"": job.tensor, **job.augmented_tensors}}
+
+
+class TrainCode(Part):
+    """The code that fits is hashed apart from that which scores, so that a new figure retrains nothing."""
+
+    fit: str
+    score: str
+
+
+class TrainPlan(StagePlan):
+    """The jobs to train. `networks` has the hash of each kind's own code."""
+
+    stage = "train"
+    code: TrainCode
+    networks: dict[str, str]
+    seed: int
+    split_seed: int
+    threads: int
+    hardware: Hardware
+    datasets: dict[str, Dataset]
+    jobs: list[Annotated[Job, BeforeValidator(_job_from_file), PlainSerializer(_job_for_file)]]
+
+
+class AuditPlan(StagePlan):
+    """It has no settings."""
+
+    stage = "audit"
+    code: str
+
+
+class RegisterPlan(StagePlan):
+    """It has no settings."""
+
+    stage = "register"
+    code: str
+
+
+class StudyText(Part):
+    """What the report says of a study."""
+
+    paper: str
+    reported: Reported
+
+
+class DatasetText(Part):
+    """What the report says of a dataset."""
+
+    description: str
+    credit: str
+
+
+class ReportPlan(StagePlan):
+    """The texts of the report."""
+
+    stage = "report"
+    code: str
+    studies: dict[str, StudyText]
+    datasets: dict[str, DatasetText]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The plans of all stages."""
+
+    fetch: FetchPlan
+    epoch: EpochPlan
+    represent: RepresentPlan
+    train: TrainPlan
+    audit: AuditPlan
+    register: RegisterPlan
+    report: ReportPlan
+
+    def write(self, root: Path) -> None:
+        """Write data/plan/."""
+        for field in fields(self):
+            part: StagePlan = getattr(self, field.name)
+            part.write(Layout(root).plan / f"{part.stage}.json")

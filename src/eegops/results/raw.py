@@ -1,0 +1,37 @@
+"""data/raw/<dataset>/: a dataset's files, and where they came from."""
+
+from pathlib import Path
+from typing import Literal
+
+from eegops.results.layout import Layout
+from eegops.results.record import Record
+
+FILE = "source.json"
+FILES = "files"
+
+
+class Source(Record):
+    """`path` leads from the project's root to the `files`, which have these MD5s and, together, DVC's `hash`."""
+
+    path: str
+    hash: str
+    origin: Literal["simulated", "own", "mirror", "download"]
+    mirror_state: str | None = None
+    listed_but_absent: list[str] = []
+    without_checksum: list[str] = []
+    files: dict[str, str]
+
+
+def has_source(root: Path, dataset: str) -> bool:
+    """Whether the dataset has been fetched."""
+    return (Layout(root).raw / dataset / FILE).exists()
+
+
+def read_source(root: Path, dataset: str) -> Source:
+    """A fetched dataset's record."""
+    return Source.read(Layout(root).raw / dataset / FILE)
+
+
+def raw_folder(root: Path, dataset: str) -> Path:
+    """The folder of a fetched dataset's files."""
+    return root / read_source(root, dataset).path

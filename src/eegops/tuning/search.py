@@ -1,0 +1,130 @@
+"""Run or resume the search of one experiment."""
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+import optuna
+from filelock import FileLock, Timeout
+from optuna.trial import FrozenTrial, TrialState
+
+from eegops.common.environment import lasting_root, say
+from eegops.common.errors import EegopsError, some, suggest
+from eegops.common.files import digest
+from eegops.common.settings import flatten, nest
+from eegops.common.workers import Compute, run_jobs
+from eegops.config.configuration import Configuration
+from eegops.config.plan import Job, Planner
+from eegops.evaluation.fitting import seed_of
+from eegops.evaluation.runs import Run
+from eegops.protocols.spec import HOLDOUT
+from eegops.results.epochs import open_epochs
+from eegops.results.searches import NOTE, SearchName, SearchNote, lock_file
+from eegops.tuning.space import Space, can_draw
+from eegops.tuning.storage import open_storage
+from eegops.tuning.tracking import log_search
+from eegops.tuning.trials import ROUND, Candidate, propose, run_trial
+
+INNER_FOLDS = 3
+
+
+def choose_experiment(
+    configuration: Configuration, study: str | None, experiment: str | None, dataset: str | None
+) -> tuple[str, str, str]:
+    """The study, experiment and dataset to tune; by default the first experiment that has a `search`."""
+    studies = [study] if study else configuration.params.studies
+    known = {name: s for s in reversed(studies) for name in configuration.experiment_names(s)}
+    if experiment and experiment not in known:
+        raise EegopsError(f"--experiment: there is no '{experiment}' in {some(studies)}. {suggest(experiment, known)}")
+    study = known[experiment] if experiment else studies[0]
+    datasets = [dataset] if dataset else configuration.datasets_of(study)
+    if not datasets:
+        raise EegopsError(
+            f"The study {study} has no dataset for `data: {configuration.params.data}`. Name one with --dataset."
+        )
+    configuration.dataset(datasets[0], "--dataset")
+    searchable = (
+        name
+        for name in configuration.experiment_names(study)
+        if configuration.experiment(study, name, datasets[0]).search
+    )
+    return study, experiment or next(searchable, configuration.experiment_names(study)[0]), datasets[0]
+
+
+def _inner_splits(run: Run) -> tuple[list[tuple[np.ndarray, np.ndarray]], str]:
+    """Cross-validation within the rows outside the hold-out, and a hash of those rows."""
+    rows, splits, seen = run.tensor().rows, [], []
+    for fold in run.folds[: run.job.limits.subjects]:
+        pool = np.unique(np.concatenate([side for member in fold.members for side in member]))
+        inner = run.protocol.split(rows.iloc[pool], run.split_seed).rotations(INNER_FOLDS)
+        splits += [(pool[train], pool[validation]) for train, validation in inner]
+        seen.append([rows[column].iloc[pool].tolist() for column in ("content", "label")])
+    return splits, digest(seen)
+
+
+def _values(params: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{key}={value:.3g}" if isinstance(value, float) else f"{key}={value}" for key, value in params.items()
+    )
+
+
+def _outcome(trial: FrozenTrial) -> str:
+    if trial.state == TrialState.COMPLETE:
+        return f"validation loss {trial.value:.4f}"
+    return trial.user_attrs.get("error", "stopped early")
+
+
+class Search:
+    """A search of ``space`` for a job whose tensor has been made."""
+
+    def __init__(self, configuration: Configuration, job: Job, space: Space) -> None:
+        root, params = configuration.root, configuration.params
+        self.configuration, self.job, self.space = configuration, job, space
+        run = Run(root, job, HOLDOUT, params.split_seed)
+        splits, data = _inner_splits(run)
+        settings = {"network": job.experiment.network, "training": run.training.plain()}
+        # A stored search resumes only under this name, so it must stay the same from release to release.
+        key = digest(settings, job.tensor, str(space), data, params.seed, params.split_seed)[:8]
+        self.name = SearchName(job.study, job.dataset, job.name, key)
+        self._untuned = {k: value for k, value in flatten(settings).items() if k in space and can_draw(space[k], value)}
+        stores = run.tensor(), open_epochs(root, job.epochs)
+        self._run_trial = partial(run_trial, *stores, splits, seed_of(params.seed, 0), space, root)
+
+    def _candidate(self, values: dict[str, Any], earlier: list[FrozenTrial]) -> Candidate:
+        job = self.job
+        changed = Planner(self.configuration).job(job.study, job.name, job.dataset, nest(values)).experiment
+        return Candidate(values, changed.network, changed.training, earlier)
+
+    def _finish_round(self, study: Any, trials: int, compute: Compute) -> None:
+        size, have = max(ROUND, compute.workers or 0), len(study.trials)
+        earlier = study.trials[: have // size * size]
+        proposed = propose(self.space, earlier, self._untuned, size, self.configuration.params.seed)
+        candidates = [self._candidate(v, earlier) for v in proposed[have - len(earlier) : trials - len(earlier)]]
+        for number, trial in enumerate(run_jobs(self._run_trial, candidates, compute), have):
+            study.add_trial(trial)
+            say(f"trial {number}: {_outcome(trial)} ({_values(trial.params)})")
+
+    def run(self, trials: int, deadline: float, compute: Compute) -> Any:
+        """Go on until there are ``trials`` trials, or a round ends past ``time.monotonic()``'s ``deadline``."""
+        job, lock = self.job, lock_file(lasting_root(), self.name)
+        lock.parent.mkdir(exist_ok=True)
+        try:
+            held = FileLock(lock).acquire(timeout=0)
+        except Timeout:
+            raise EegopsError(
+                f"{job} is being tuned by another process. Wait for it, or give that one more workers."
+            ) from None
+        with held:
+            study = optuna.create_study(storage=open_storage(), study_name=str(self.name), load_if_exists=True)
+            study.set_user_attr(NOTE, SearchNote(used=time.time()).plain())
+            while len(study.trials) < trials:
+                self._finish_round(study, trials, compute)
+                if time.monotonic() > deadline:
+                    break
+            if not study.get_trials(states=[TrialState.COMPLETE]):
+                raise EegopsError(f"{job}: every trial failed. Narrow the recipe's `search`.")
+            mark = " (simulated)" if job.simulated else ""
+            say(f"Best of {len(study.trials)} trials of {job}{mark}: {_values(study.best_params)}")
+            log_search(study, job)
+        return study

@@ -1,0 +1,55 @@
+"""The two modules that reach inside other libraries. A failure here means that the library has changed."""
+
+import contextlib
+import re
+import sqlite3
+from pathlib import Path
+
+import mlflow
+import pytest
+
+from eegops.common import pool
+from eegops.common.imports import PACKAGE, imported_names
+from eegops.registry.embedded import PATH_COLUMNS, EmbeddedStore
+
+
+def test_no_other_module_reaches_inside():
+    inside = re.compile(r"(?!eegops\.).*\._[a-z]|joblib\.externals|mlflow\.store|sqlite3")
+    found = {file.name for file in PACKAGE.rglob("*.py") if any(map(inside.match, imported_names(file)))}
+    assert found == {"pool.py", "embedded.py"}
+
+
+def test_loky_still_reads_the_limit_that_we_raise():
+    source = Path(pool.process_executor.__file__).read_text()
+    assert source.count("_MAX_MEMORY_LEAK_SIZE") >= 2, "loky's limit on memory growth has moved: mend common/pool.py"
+
+    def limit():
+        from joblib.externals.loky import process_executor
+
+        return process_executor._MAX_MEMORY_LEAK_SIZE
+
+    assert pool.process_pool(1, {}).submit(limit).result(60) == pool.ALLOWED_GROWTH_BYTES
+
+
+def test_mlflows_tables_are_as_the_embedded_store_expects(tmp_path):
+    store, advice = EmbeddedStore(tmp_path), "MLflow has changed inside: mend registry/embedded.py"
+    try:
+        store.prepare()
+    except (ImportError, TypeError) as error:
+        pytest.fail(f"{advice} ({error})")
+    client = mlflow.MlflowClient(uri := f"sqlite:///{store.database}", uri)
+    experiment = client.create_experiment("a", store.artifacts.as_uri() + "/a")
+    kept, deleted = (client.create_run(experiment).info for _ in range(2))
+    client.delete_run(deleted.run_id)
+    client.create_registered_model("a")
+    client.create_model_version("a", f"{kept.artifact_uri}/model", kept.run_id)
+    client.create_logged_model(experiment)
+    assert store.active_runs() == {kept.run_id}, advice
+    with contextlib.closing(sqlite3.connect(store.database)) as database:
+        with_paths = set()
+        for (table,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            rows = database.execute(f'SELECT * FROM "{table}"')
+            for row in rows:
+                cells = zip(rows.description, row, strict=True)
+                with_paths |= {(table, column[0]) for column, value in cells if store.artifacts.as_uri() in str(value)}
+    assert with_paths == {(table, column) for table in PATH_COLUMNS for column in PATH_COLUMNS[table]}, advice
