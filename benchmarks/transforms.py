@@ -19,7 +19,7 @@ from eegops.config.configuration import Configuration
 from eegops.datasets.channels import scalp_positions, standard_names
 from eegops.datasets.fetch import in_mirror
 from eegops.datasets.readers import read_recording
-from eegops.datasets.readers.exports import EMOTIV
+from eegops.datasets.readers.columns import EMOTIV
 from eegops.datasets.simulate import write_simulation
 from eegops.representations import build_representation
 from eegops.representations.atar import Atar

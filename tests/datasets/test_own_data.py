@@ -11,9 +11,9 @@ import eegops
 from eegops.common.store import Store
 from eegops.common.text import read_yaml, write_yaml
 from eegops.datasets import writers
-from eegops.datasets.draft import draft_dataset
+from eegops.datasets.drafting import draft_dataset
+from eegops.datasets.drafting.choices import Choices
 from eegops.datasets.recording import Event, Recording
-from eegops.datasets.spec import Reader
 from eegops.results.epochs import read_survey
 from support import CHANNELS, MLP, REPO, edit, make_project, run_stages, with_dvc
 
@@ -58,10 +58,16 @@ def test_each_source_of_labels_is_drafted_and_cut(root, origin):
             )
     if origin == "subjects":
         (folder / "subjects.csv").write_text("Subject,Group\nS1,1\nS2,2\n")
-    draft = draft_dataset(folder, "own", Reader(), {}, 1)
+    draft = draft_dataset(
+        folder,
+        "own",
+        Choices(
+            duration=1,
+            classes="1,2" if origin == "column" else None,
+            ranges="1=1-2,2=3-4,1=5-6" if origin == "ranges" else None,
+        ),
+    ).settings
     assert draft["labels"]["from"] == origin
-    if origin == "ranges":
-        draft["labels"]["ranges"] = [{"label": e.code, "start": e.onset, "end": e.onset + 1} for e in EVENTS]
     epochs = epochs_of(root, draft)
     expected = (
         [("s1", 0, "1"), ("s2", 0, "2")]
@@ -116,7 +122,7 @@ def test_a_band_table_trains_and_its_model_labels_tables_and_raw_recordings(root
     }
     table = pd.DataFrame({"Subject": subjects, "Label": np.array(["well", "ill"])[subjects % 2], **columns})
     table.to_csv(path := root / "recordings/own/bands.csv", sep=";", decimal=",", index=False)
-    write_yaml(root / "pipelines/datasets/own.yaml", draft_dataset(path.parent, "own", Reader(), {}, None))
+    write_yaml(root / "pipelines/datasets/own.yaml", draft_dataset(path.parent, "own", Choices()).settings)
     edit(root / "pipelines/toy.yaml", {"experiments": {"raw": MLP | {"representation": {"kind": "waveform"}}}})
     run_stages(root)
     assert "toy/raw is left out on own" in capsys.readouterr().err

@@ -11,7 +11,7 @@ from eegops.datasets import writers
 from eegops.datasets.channels import locate, scalp_positions, standard_name, standard_names
 from eegops.datasets.quality import describe, find_problems
 from eegops.datasets.readers import read_recording
-from eegops.datasets.readers.exports import EMOTIV
+from eegops.datasets.readers.columns import EMOTIV
 from eegops.datasets.recording import Event, Recording
 from eegops.datasets.spec import Reader
 

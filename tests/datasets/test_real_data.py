@@ -8,8 +8,8 @@ import pytest
 from eegops.common.store import Signals, windows_at
 from eegops.config.configuration import Configuration
 from eegops.datasets.contents.band_tables import read_bands
-from eegops.datasets.contents.waveforms import read_in_dataset
 from eegops.datasets.inspection import inspect_path
+from eegops.datasets.labels import read_in_dataset
 from eegops.datasets.readers import read_recording
 from eegops.datasets.spec import Reader
 from eegops.datasets.survey import survey_dataset
@@ -18,9 +18,9 @@ from eegops.representations.itpc import Itpc
 from support import REPO
 
 FORMATS = {
-    "cnt/scan41_short.cnt": (128, 400, 3070, {"7": 3, "109": 2}),
-    "edf/test.edf": (138, 512, 3072, {"type A": 3}),
-    "bdf/test.bdf": (72, 2048, 2048, {"128": 1}),
+    "cnt/scan41_short.cnt": (126, 400, 3070, {"7": 3, "109": 2}),
+    "edf/test.edf": (136, 512, 3072, {"type A": 3}),
+    "bdf/test.bdf": (69, 2048, 2048, {"128": 1}),
     "brainvision/test.vhdr": (26, 1000, 7900, {"Stimulus/S255": 5}),
     "eeglab/test_raw.set": (32, 128, 30504, {"square": 80, "rt": 74}),
     "tiny_bids": (64, 5000, 10000, {"show_stimulus": 1}),
@@ -35,11 +35,14 @@ def test_every_format(shared, name):
     assert (len(found["channels"]), found["sfreq"], found["n_times"]) == FORMATS[name][:3]
     assert FORMATS[name][3].items() <= found["events"].items()
     if name.startswith("cnt"):
-        assert found["std_uv"] == pytest.approx(44.3, abs=0.1)
+        assert found["std_uv"] == pytest.approx(38.5, abs=0.1) and list(found["left_out"]) == ["VEOGR", "HEOG"]
+        whole = inspect_path(path, Reader(channels=[*found["channels"], *found["left_out"]]))
+        assert whole["std_uv"] == pytest.approx(44.3, abs=0.1)
     elif name.startswith("csv"):
         assert found["channels"][5] == "P7"
     elif path.is_file():
-        assert found["std_uv"] == pytest.approx(mne.io.read_raw(path, verbose="ERROR").get_data("eeg").std() * 1e6)
+        raw = mne.io.read_raw(path, verbose="ERROR").drop_channels(list(found["left_out"]))
+        assert found["std_uv"] == pytest.approx(raw.get_data().std() * 1e6)
 
 
 def test_features_of_raw_trials_equal_the_band_table(shared):
@@ -75,7 +78,7 @@ def test_quirks_are_reported_by_name(shared, name, subjects, note):
 def test_itpc_finds_the_flicker(shared):
     dataset, trials = Configuration(REPO).dataset("muse-ssvep"), {"1": [], "2": []}
     for path in sorted(shared("muse-ssvep").rglob("*.csv")):
-        recording = read_in_dataset(path, dataset)
+        (recording,) = read_in_dataset(path, dataset)
         samples = recording.data[[recording.channels.index("POz")]].T
         for event in recording.events:
             if event.onset + 3 <= recording.seconds:

@@ -15,6 +15,7 @@ import pytest
 
 import eegops
 from eegops.common.text import read_yaml
+from eegops.registry.predictor.inputs import Options
 from eegops.registry.pyfunc import request_body
 from eegops.registry.tracking import tracking_uri
 from eegops.results.fits import FitRecord
@@ -81,7 +82,7 @@ def test_its_versions_give_their_recorded_predictions(root):
 
 def test_mlflow_loads_a_version_beside_todays_package(root, monkeypatch):
     model = eegops.load_model("lab-hands")
-    body = request_body(model, Path(EDF), None, None, None, {})
+    body = request_body(model, Path(EDF), Options())
     monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking_uri())
     served = mlflow.pyfunc.load_model("models:/lab-hands/1")
     answer = served.predict(pd.DataFrame(**body["dataframe_split"]), params=body["params"])

@@ -11,7 +11,8 @@ from statsmodels.tsa.stattools import acovf
 
 from eegops.common.store import Signals
 from eegops.datasets.channels import scalp_positions
-from eegops.datasets.readers.exports import EMOTIV
+from eegops.datasets.readers.columns import EMOTIV
+from eegops.datasets.timeline import Segment, Timeline
 from eegops.representations import build_representation
 from eegops.representations.atar import Atar
 from eegops.representations.cleaning import Cleaning
@@ -19,6 +20,13 @@ from eegops.representations.morlet import morlet
 from eegops.representations.spectrum import burg, yule_walker
 
 EMOTIV_128 = Signals(EMOTIV, 128, 128)
+
+
+def cleaned(data, **settings):
+    cleaning, rows = Cleaning(**settings), np.array(data, float).reshape(-1, data.shape[-1])
+    timeline = Timeline.of([Segment(0, 0)], 128, rows.shape[1])
+    cleaning.filter(rows, timeline)
+    return cleaning.project(rows, timeline, np.ones(rows.shape[1], bool)).reshape(data.shape)
 
 
 def noise(*shape):
@@ -49,12 +57,19 @@ def test_filters_against_mne():
     theirs = mne.filter.filter_data(
         data, 128, 1, None, method="iir", iir_params={"order": 5, "ftype": "butter", "output": "sos"}
     )
-    assert_agrees(Cleaning(highpass=1)(data, 128)[..., 1500:-1500], theirs[..., 1500:-1500], 1e-6)
+    assert_agrees(cleaned(data, highpass=1)[..., 1500:-1500], theirs[..., 1500:-1500], 1e-6)
+
+
+def test_the_notch_against_mne():
+    data = noise(2, 4000) + 50 * np.sin(2 * np.pi * 50 * np.arange(4000) / 128)
+    ours = cleaned(data, notch=50)
+    assert_agrees(ours, mne.filter.notch_filter(data.astype(float), 128, 50, method="iir"), 1e-6)
+    assert np.abs(np.fft.rfft(ours[:, 720:3280]))[:, 1000].max() < 0.01 * 50 * 1280
 
 
 def test_alignment_whitens():
-    mixed = np.random.default_rng(1).normal(size=(4, 4)) @ noise(1, 4, 2000)
-    assert_agrees(np.cov(Cleaning(align=True, align_shrinkage=0)(mixed, 128)[0], bias=True), np.eye(4), 1e-6)
+    mixed = np.random.default_rng(1).normal(size=(4, 4)) @ noise(4, 2000)
+    assert_agrees(np.cov(cleaned(mixed, align=True, align_shrinkage=0), bias=True), np.eye(4), 1e-6)
 
 
 def test_band_power_of_a_sine():

@@ -16,6 +16,16 @@ def _disk_error(error: OSError) -> str:
     return f"{where}{error.strerror or error}. Check the path and its permissions."
 
 
+def _message(error: Exception) -> str | None:
+    """What to tell the user; None for a fault of ours."""
+    no_memory = getattr(error, "errno", None) == errno.ENOMEM or "can't allocate memory" in str(error)  # torch's words
+    if isinstance(error, MemoryError) or no_memory:
+        return "There is not enough memory. Finished work is kept. Lower compute.workers, or use shorter recordings."
+    if isinstance(error, OSError):
+        return _disk_error(error)
+    return str(error) if isinstance(error, EegopsError) else None
+
+
 def main() -> None:
     """Run a command. An error that the user can mend is one message and exit code 1."""
     from eegops.cli.app import app
@@ -24,8 +34,9 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8")  # class names and µV, whatever the locale
     try:
         app()
-    except (EegopsError, OSError) as error:
-        if os.environ.get("EEGOPS_DEBUG"):
+    except (EegopsError, OSError, MemoryError, RuntimeError) as error:
+        message = _message(error)
+        if message is None or os.environ.get("EEGOPS_DEBUG"):
             raise
-        say(f"error: {_disk_error(error) if isinstance(error, OSError) else error}")
+        say(f"error: {message}")
         sys.exit(1)

@@ -8,14 +8,28 @@ from typer import Argument, Option
 
 from eegops.common.environment import project_root, say
 
-Sfreq = Annotated[float | None, Option(help="The sampling rate in Hz, for a table that does not give it.")]
-Unit = Annotated[str | None, Option(help="What the stored numbers really are: V, mV, uV or nV.")]
+Sfreq = Annotated[float | None, Option(help="The sampling rate in Hz, for a table or array that does not give it.")]
+Unit = Annotated[
+    str | None, Option(help="What the stored numbers really are, whatever a header says: V, mV, uV or nV.")
+]
 CntBits = Annotated[int | None, Option(help="16 or 32, in place of what a .cnt file's data suggests.")]
+Channels = Annotated[str | None, Option(help="Names for the channels of files that have none, with commas.")]
+Signal = Annotated[str | None, Option(help="The variable of a MATLAB or NumPy file, or the XDF stream, that is EEG.")]
+Axes = Annotated[str | None, Option(help="What an array's axes are, such as trials,channels,samples.")]
+_PATTERN = "a regular expression with one group, searched in each file's path inside the folder"
 
 
-def reader_options(sfreq: float | None, unit: str | None, cnt_bits: int | None) -> dict[str, Any]:
+def reader_options(
+    sfreq: float | None,
+    unit: str | None,
+    cnt_bits: int | None,
+    channels: str | None,
+    signal: str | None,
+    axes: str | None,
+) -> dict[str, Any]:
     """The reader settings that were given."""
-    given = {"sfreq": sfreq, "unit": unit, "cnt_bits": cnt_bits}
+    names, order = ([name.strip() for name in text.split(",")] if text else None for text in (channels, axes))
+    given = {"sfreq": sfreq, "unit": unit, "cnt_bits": cnt_bits, "names": names, "signal": signal, "axes": order}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -30,18 +44,45 @@ def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 def add(
     folder: Annotated[Path, Argument(help="A folder of recordings; it is copied to recordings/.")],
     name: Annotated[str | None, Option(help="The dataset's name; by default the folder's.")] = None,
-    classes: Annotated[str | None, Option(help="Event codes and class names, such as T1=left,T2=right.")] = None,
+    classes: Annotated[str | None, Option(help="Codes and class names, such as T1=left,T2=right.")] = None,
+    subject: Annotated[str | None, Option(metavar="RE", help=f"The person: {_PATTERN}; or `unknown`.")] = None,
+    session: Annotated[str | None, Option(metavar="RE", help="The session, in the same way.")] = None,
+    label: Annotated[str | None, Option(metavar="RE", help="The class of a whole file, in the same way.")] = None,
+    subject_column: Annotated[str | None, Option(help="The column that names the person.")] = None,
+    session_column: Annotated[str | None, Option(help="The column that names the session.")] = None,
+    label_column: Annotated[str | None, Option(help="The column, channel or stream that has the classes.")] = None,
+    table: Annotated[str | None, Option(help="A table in the folder, with a row a file or a subject.")] = None,
+    events_file: Annotated[str | None, Option(help="The events beside each file, such as {stem}_events.csv.")] = None,
+    ranges: Annotated[
+        str | None, Option(help="Each class's seconds in every file, such as rest=0-60,task=60-120.")
+    ] = None,
+    start: Annotated[float | None, Option(help="Where a trial starts, in seconds after its event.")] = None,
     duration: Annotated[float | None, Option(help="The length of a trial in seconds.")] = None,
+    window: Annotated[float | None, Option(help="Cut each trial into windows of this many seconds.")] = None,
+    per_subject: Annotated[
+        bool | None, Option("--per-subject/--across-subjects", help="A model for each person, or one for new people.")
+    ] = None,
     sfreq: Sfreq = None,
     unit: Unit = None,
     cnt_bits: CntBits = None,
+    channels: Channels = None,
+    signal: Signal = None,
+    axes: Axes = None,
 ) -> None:
-    """Version a folder of recordings and draft its dataset file."""
+    """Work out a folder's layout, version it, and draft its dataset file."""
+    from eegops.datasets.drafting.choices import Choices
     from eegops.project.datasets import add_folder
 
-    path = add_folder(project_root(), folder, name, classes, duration, reader_options(sfreq, unit, cnt_bits))
+    choices = Choices(
+        name=name, classes=classes, subject=subject, session=session, label=label, subject_column=subject_column,
+        session_column=session_column, label_column=label_column, table=table, events_file=events_file, ranges=ranges,
+        start=start, duration=duration, window=window, per_subject=per_subject,
+        reader=reader_options(sfreq, unit, cnt_bits, channels, signal, axes),
+    )  # fmt: skip
+    path, found = add_folder(project_root(), folder, choices)
     print(path.read_text(encoding="utf-8"))
-    say(f"Check pipelines/datasets/{path.name}, shown above, then run `dvc repro`.")
+    print("".join(f"# {line}\n" for line in found), flush=True)  # as comments, so that all of the output is YAML
+    say(f"Check pipelines/datasets/{path.name} and what was found, shown above, then run `dvc repro`.")
 
 
 def inspect(
@@ -50,13 +91,16 @@ def inspect(
     sfreq: Sfreq = None,
     unit: Unit = None,
     cnt_bits: CntBits = None,
+    channels: Channels = None,
+    signal: Signal = None,
+    axes: Axes = None,
 ) -> None:
     """Show a recording's channels, rate, events and problems."""
     from eegops.common.settings import parse
     from eegops.datasets.inspection import inspect_path
     from eegops.datasets.spec import Reader
 
-    found = inspect_path(file, parse(Reader, reader_options(sfreq, unit, cnt_bits), "options"))
+    found = inspect_path(file, parse(Reader, reader_options(sfreq, unit, cnt_bits, channels, signal, axes), "options"))
     if as_json:
         print(json.dumps(found, indent=1))
         return
@@ -64,6 +108,8 @@ def inspect(
         print(name)
         print(f"  channels  {len(facts['channels'])}: {', '.join(facts['channels'])}")
         print(f"  samples   {facts['n_times']} at {facts['sfreq']:g} Hz ({facts['n_times'] / facts['sfreq']:.1f} s)")
+        if facts["n_segments"] > 1:
+            print(f"  {'epochs' if facts['epoched'] else 'segments':9} {facts['n_segments']}")
         print(f"  SD        {facts['std_uv']:.4g} µV")
         print(f"  events    {', '.join(f'{code} x {count}' for code, count in facts['events'].items()) or 'none'}")
         print("\n".join(f"  problem   {warning}" for warning in facts["warnings"] or ["none"]))

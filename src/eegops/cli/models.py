@@ -7,13 +7,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from eegops.cli.data import CntBits, Sfreq, Unit, reader_options
+from eegops.cli.data import Axes, Channels, CntBits, Sfreq, Signal, Unit, reader_options
 from eegops.common.environment import project_root, redact, say
 
 Model = Annotated[str, Argument(metavar="MODEL_URI", help="models:/NAME@champion, or models:/NAME/VERSION.")]
 Subject = Annotated[str | None, Option(help="Whose model of a per-subject bundle; by default from the path.")]
 Events = Annotated[str | None, Option(help="Event codes to label at, with commas; by default those of training.")]
 Step = Annotated[float | None, Option(help="Label sliding windows this many seconds apart, not events.")]
+Interpolate = Annotated[bool, Option("--interpolate", help="Make up a missing channel from the others.")]
 
 
 def predict(
@@ -26,6 +27,10 @@ def predict(
     sfreq: Sfreq = None,
     unit: Unit = None,
     cnt_bits: CntBits = None,
+    channels: Channels = None,
+    signal: Signal = None,
+    axes: Axes = None,
+    interpolate: Interpolate = False,
 ) -> None:
     """Label recordings; CSV goes to standard output."""
     from eegops.common.tables import csv_text
@@ -34,12 +39,11 @@ def predict(
     predictor = load_model(model)
     if predictor.package.record.simulated:
         say("This model was trained on simulated signals.")
-    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits)
-    sys.stdout.write(
-        csv_text(
-            predictor.predict(paths, subject=subject, events=codes, step=step, per_subject=per_subject, reader=reader)
-        )
+    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
+    answer = predictor.predict(
+        paths, subject=subject, events=codes, step=step, per_subject=per_subject, reader=reader, interpolate=interpolate
     )
+    sys.stdout.write(csv_text(answer))
 
 
 def serve(model: Model, port: int = 5001) -> None:
@@ -58,13 +62,18 @@ def request(
     sfreq: Sfreq = None,
     unit: Unit = None,
     cnt_bits: CntBits = None,
+    channels: Channels = None,
+    signal: Signal = None,
+    axes: Axes = None,
+    interpolate: Interpolate = False,
 ) -> None:
     """Print the JSON that asks a served model about a recording."""
     from eegops.registry.loading import load_model
+    from eegops.registry.predictor.inputs import Options
     from eegops.registry.pyfunc import request_body
 
-    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits)
-    print(json.dumps(request_body(load_model(model), file, subject, codes, step, reader)))
+    codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
+    print(json.dumps(request_body(load_model(model), file, Options(subject, codes, step, reader, interpolate))))
 
 
 def card(model: Model) -> None:

@@ -1,7 +1,9 @@
 """The error that users see, and helpers that word it."""
 
 import difflib
+import re
 from collections.abc import Iterable
+from typing import SupportsInt
 
 
 class EegopsError(Exception):
@@ -28,3 +30,16 @@ def first_line(error: BaseException) -> str:
     """A library's error, short enough to quote."""
     lines = str(error).strip().splitlines()
     return lines[0][:200].rstrip(".") if lines else type(error).__name__
+
+
+def counted(count: SupportsInt, noun: str, plural: str | None = None) -> str:
+    """Such as `1 gap` or `1,200 gaps`."""
+    return f"{int(count):,} {noun if int(count) == 1 else plural or noun + 's'}"
+
+
+def condensed(notes: Iterable[str]) -> list[str]:
+    """Notes of the form `file: remark`, with each remark once. Remarks that differ only in numbers count as one."""
+    groups: dict[str, list[str]] = {}
+    for note in notes:
+        groups.setdefault(re.sub(r"(?<![A-Za-z\d])\d[\d.,]*", "", note.partition(": ")[2] or note), []).append(note)
+    return [first + (f" (and {len(rest)} more like it)" if rest else "") for first, *rest in groups.values()]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,6 +60,11 @@ def file_hash(path: Path, algorithm: str = "md5") -> str:
     """The hash of a file's bytes. MD5 is what DVC names its objects by."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, lambda: hashlib.new(algorithm, usedforsecurity=False)).hexdigest()
+
+
+def natural_order(name: str) -> str:
+    """A key under which numbers count: session2 comes before session10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name)
 
 
 def list_files(folder: Path) -> list[str]:

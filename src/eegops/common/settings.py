@@ -15,6 +15,14 @@ Dropout = Annotated[float, Field(ge=0, lt=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
 
 
+def added(default: Any) -> Any:
+    """The default of a setting that an earlier release lacked.
+
+    Dumps leave it out while it has this value, so the names and hashes of what that release stored stay the same.
+    """
+    return Field(default, exclude_if=lambda value: value == default)
+
+
 class Settings(BaseModel):
     """Frozen settings. Keys and choices may be in any letter case; an unknown key gets the nearest name."""
 

@@ -96,6 +96,11 @@ class StoreWriter:
         if len(self._waiting) >= 256 or sum(map(len, self._waiting)) > 20_000:
             self._flush()
 
+    def extend(self, samples: np.ndarray) -> None:
+        """Add further samples of the rows that were last appended."""
+        self._array.write(np.ascontiguousarray(samples, "<f4").data)
+        self.length += len(samples)
+
     def close(self, signals: Signals, basis: np.ndarray | None = None, **header: Any) -> None:
         """Finish the array and write the header."""
         self._flush()

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from unicodedata import normalize
 
@@ -19,9 +20,16 @@ from eegops.common.text import check_file, read_text
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
+_SPACES = " "
+_COMMENT = re.compile(r'"?(%|#|sep=)')
+_CLOCK = re.compile(r"[\d/ T-]*\d\d?:\d\d:\d\d[\d.,]*")
 _HEAD_LINES = 200
-_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d*[.,]?\d+|\d+\.)([eE][-+]?\d+)?")
 _MISSING = ["", "nan", "NaN", "NAN", "n/a", "N/A", "NA", "#N/A", "null", "NULL"]
+
+
+class NotATableError(EegopsError):
+    """Text without rows and columns."""
 
 
 def key(name: object) -> str:
@@ -31,11 +39,22 @@ def key(name: object) -> str:
 
 @dataclass
 class Table:
-    """A parsed table. ``frame``'s index is the line in the file; ``preamble`` stood above the header."""
+    """A parsed table. ``frame``'s index is the line in the file; ``preamble`` stood above the header.
+
+    Without a header, it is not ``named`` and its columns are `1`, `2` and so on. A name that is ``repeated`` gets a
+    number from its second column on.
+    """
 
     path: Path
     frame: pd.DataFrame
-    preamble: str
+    preamble: str = ""
+    named: bool = True
+    repeated: tuple[str, ...] = ()
+
+    def refuse_repeats(self, among: Collection[str] | None = None) -> None:
+        """Stop if one of these columns, or any, stands twice."""
+        if twice := [name for name in self.repeated if among is None or name in among]:
+            raise EegopsError(f"{self.path}: the column '{twice[0]}' stands twice. Rename or remove one.")
 
     def find(self, *names: str) -> str | None:
         """The column called by the first of these names that the table has, in any letter case."""
@@ -75,56 +94,105 @@ class Table:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return [cell.strip() for cell in next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))]
+    if delimiter == _SPACES:
+        return line.split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)] if line else []
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Whether a line holds numbers and times of day, and no names."""
+    return all(cell in _MISSING or _NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell) for cell in cells)
 
 
 def _layout(path: Path, lines: list[str]) -> tuple[str, int]:
-    """The delimiter, and the index of the header: the first line as full as the rows below it."""
-    body = [
-        (index, line)
-        for index, line in enumerate(lines)
-        if line.strip(_DELIMITERS + ' "') and not re.match(r'"?(%|#|sep=)', line)
-    ]
-    if len(body) < 2:
-        raise EegopsError(f"{path}: no rows under a header. Check that the export finished.")
-    for delimiter in _DELIMITERS:
-        if 2 * sum(len(_cells(line, delimiter)) > 1 for _, line in body) >= len(body):
-            break
-    else:
-        delimiter = ","
+    """The delimiter, and the index of the first line that is as full as the rows below it."""
+    body = [(i, line) for i, line in enumerate(lines) if line.strip(_DELIMITERS + ' "') and not _COMMENT.match(line)]
+    if not body:
+        raise NotATableError(f"{path}: no rows. Check that the export finished.")
+
+    def splits(delimiter: str) -> bool:
+        rows = [_cells(line, delimiter) for _, line in body if delimiter in line]
+        return 2 * sum(len(row) > 1 and (delimiter != _SPACES or _is_data(row)) for row in rows) >= len(body)
+
+    delimiter = next(filter(splits, _DELIMITERS + _SPACES), ",")
     filled = [sum(map(bool, _cells(line, delimiter))) for _, line in body]
     usual = Counter(reversed(filled)).most_common(1)[0][0]
     enough = usual - 1 if usual > 3 else usual  # the index column of a data frame has no name
     return delimiter, next(index for (index, _), count in zip(body, filled, strict=True) if count >= enough)
 
 
-def read_table(path: Path, text_columns: Collection[str] = ()) -> Table:
-    """Read a CSV or TSV file. Columns named in ``text_columns`` keep their leading zeros."""
+def _header(lines: list[str], top: int, delimiter: str) -> tuple[list[str] | None, int]:
+    """The columns' names, if there are any, and the index of the first line of data."""
+    cells = _cells(lines[top], delimiter)
+    below = _cells(lines[top + 1], delimiter) if top + 1 < len(lines) else []
+    if len(cells) > 2 and [cell for cell in cells if cell] == list(map(str, range(len(cells) - (not cells[0])))):
+        return None, top + 1  # a data frame's default names
+    # Names do not stand again in the next row, as the class of a labelled row does.
+    if not _is_data([cell for cell, under in zip_longest(cells, below) if cell != under]):
+        return cells, top + 1
+    above = _cells(lines[top - 1].lstrip("#% "), delimiter) if top else []
+    if len(above) >= 2 and not any(map(_NUMBER.fullmatch, above)):
+        commented = bool(_COMMENT.match(lines[top - 1]))
+        if len(above) == len(cells) or (len(above) >= len(cells) / 2 and not commented):
+            return above, top  # as numpy.savetxt writes it; or a header that is too short, which is refused later
+    return None, top
+
+
+def _distinct(names: dict[int, str]) -> tuple[dict[int, str], tuple[str, ...]]:
+    """The names made distinct, and those that were not."""
+    first: dict[str, str] = {}
+    distinct, repeated = {}, []
+    for index, name in names.items():
+        if name.casefold() in first:
+            repeated.append(first[name.casefold()])
+        distinct[index] = f"{name} ({index + 1})" if name.casefold() in first else name
+        first.setdefault(name.casefold(), name)
+    return distinct, tuple(repeated)
+
+
+def _refuse_spill(path: Path, frame: pd.DataFrame, width: int, delimiter: str) -> None:
+    if frame.shape[1] <= width or not (spilled := frame.iloc[:, width:].notna()).any(axis=None):
+        return
+    line, extra = spilled.any(axis=1).idxmax(), int(spilled.any().sum())
+    if delimiter == "," and not frame.select_dtypes("float").mod(1).any(axis=None) and 2 * extra >= width:
+        fix = "With decimal commas, separate the columns by semicolons."
+    else:
+        fix = f"Name the last {'column' if extra == 1 else f'{extra} columns'} in the header, such as Marker."
+    raise EegopsError(f"{path}, line {line}: more cells than the header has names. {fix}")
+
+
+def parse_table(path: Path, text_columns: Collection[str] = ()) -> Table:
+    """Read delimited text, with or without a header. Columns named in ``text_columns`` keep their leading zeros."""
     check_file(path, size_limit("EEGOPS_MAX_FILE_GB", 2), "Split it, or raise EEGOPS_MAX_FILE_GB.")
     text = read_text(path)
     lines = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    delimiter, top = _layout(path, lines)
-    header = _cells(lines[top], delimiter)
-    if all(_NUMBER.fullmatch(name) for name in header if name):
-        raise EegopsError(f"{path}, line {top + 1}: numbers where column names belong. Add a header row.")
-    named = {index: name for index, name in enumerate(header) if name}
-    twice = [name for name, count in Counter(map(str.casefold, named.values())).items() if count > 1]
-    if twice:
-        raise EegopsError(f"{path}: the column '{twice[0]}' stands twice. Rename or remove one.")
+    try:
+        delimiter, top = _layout(path, lines)
+        header, first = _header(lines, top, delimiter)
+        width = max(len(_cells(line, delimiter)) for line in lines[min(top, first - 1) if header else first :] or [""])
+    except csv.Error:
+        raise NotATableError(f"{path}: not a table. Check that it is the right file.") from None
+    if header:
+        names = {index: name for index, name in enumerate(header) if name}
+    else:
+        skip = first > top and lines[top].startswith(delimiter)  # a data frame's index
+        names = {index: str(index + 1 - skip) for index in range(skip, width)}
+    names, repeated = _distinct(names)
     last = text[text.rfind("\n") + 1 :]
-    if last.strip(_DELIMITERS + " ") and last[0] not in "#%" and len(_cells(last, delimiter)) <= max(named):
+    if last.strip(_DELIMITERS + " ") and last[0] not in "#%" and len(_cells(last, delimiter)) <= max(names, default=0):
         raise EegopsError(f"{path}: the last row is cut short. Copy or export the file again.")
-    sample = "\n".join(lines[top + 1 :])
+    sample = "\n".join(lines[first:])
     commas = delimiter != "," and re.search(r"\d,\d", sample) and not re.search(r"\d\.\d", sample)
-    width = max(len(_cells(line, delimiter)) for line in lines[top:] if line)
     wanted = {key(name) for name in text_columns}
     try:
         frame = pd.read_csv(
-            io.StringIO(text[sum(len(line) + 1 for line in lines[: top + 1]) :]),
-            sep=delimiter,
+            io.StringIO(text[sum(len(line) + 1 for line in lines[:first]) :]),
+            sep=r"\s+" if delimiter == _SPACES else delimiter,
             header=None,
             names=range(width),
-            dtype={index: str for index, name in named.items() if key(name) in wanted},
+            dtype={index: str for index, name in names.items() if key(name) in wanted},
             decimal="," if commas else ".",
             skipinitialspace=True,
             skip_blank_lines=False,
@@ -133,18 +201,24 @@ def read_table(path: Path, text_columns: Collection[str] = ()) -> Table:
             low_memory=False,
         )
     except ValueError as error:
-        raise EegopsError(f"{path}: {first_line(error)}. Give every row the header's columns.") from None
-    frame.index = frame.index + top + 2
-    spilled = frame.iloc[:, max(named) + 1 :].notna().any(axis=1)
-    if spilled.any():
-        raise EegopsError(
-            f"{path}, line {spilled.idxmax()}: more cells than the header has. "
-            "With decimal commas, separate the columns by semicolons."
-        )
-    frame = frame[list(named)].rename(columns=named).dropna(how="all")
+        raise EegopsError(f"{path}: {first_line(error)}. Give every row the same columns.") from None
+    frame.index = frame.index + first + 1
+    _refuse_spill(path, frame, max(names, default=0) + 1, delimiter)
+    frame = frame[list(names)].rename(columns=names).dropna(how="all")
     if frame.empty:
-        raise EegopsError(f"{path}: no rows under the header. Check that the export finished.")
-    return Table(path, frame, "\n".join(lines[:top]))
+        raise NotATableError(f"{path}: no rows under the header. Check that the export finished.")
+    if not header:
+        frame = frame.dropna(axis="columns", how="all")  # a delimiter may end each line
+    return Table(path, frame, "\n".join(lines[:top]), bool(header), repeated)
+
+
+def read_table(path: Path, text_columns: Collection[str] = ()) -> Table:
+    """``parse_table`` for a table whose columns must have distinct names."""
+    table = parse_table(path, text_columns)
+    if not table.named:
+        raise EegopsError(f"{path}, line {table.frame.index[0]}: numbers where column names belong. Add a header row.")
+    table.refuse_repeats()
+    return table
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -51,6 +51,14 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
 
 
+def legacy_text(field: bytes) -> str:
+    """Text in a binary header, which declares no encoding: UTF-8 where it is valid, else Latin-1."""
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
 def read_yaml(path: Path, keep_comments: bool = False) -> Any:
     """Load a YAML mapping. Python tags are never run."""
     check_file(path, MAX_YAML_BYTES, "Settings files are short; check that it is the right file.")

@@ -132,9 +132,9 @@ class Configuration:
         return experiment
 
     def protocols(self, study: str, name: str, experiment: Experiment, dataset: str) -> dict[str, Protocol]:
-        """An experiment's protocols. On a `per_subject` dataset, those across subjects become k-fold."""
+        """An experiment's protocols. With `per_subject` or unknown people, those across subjects become k-fold."""
         known = {kind: Protocol(kind=kind) for kind in PROTOCOLS.kinds} | self.recipe(study).protocols
-        chosen = {}
+        chosen, people_known = {}, self.dataset(dataset).people_known
         # The hold-out follows the study: subjects where its models are for new people, else trials.
         usual = [known[key] for key in self.recipe(study).defaults.get("protocols", ()) if key in known]
         known[HOLDOUT] = known[HOLDOUT].model_copy(update={"per_subject": bool(usual) and usual[0].model_a_subject})
@@ -142,10 +142,12 @@ class Configuration:
             if protocol not in known:
                 raise EegopsError(f"{self.where(study, name)}: no protocol '{protocol}'. {suggest(protocol, known)}")
             spec = known[protocol]
-            if not self.dataset(dataset).per_subject:
+            if spec.splitter.tests_other_subjects and not people_known:
+                continue
+            if people_known and not self.dataset(dataset).per_subject:
                 chosen[protocol] = spec
             elif form := spec.splitter.per_subject_form:
                 chosen[form] = known[form]
             else:
                 chosen[protocol] = spec.model_copy(update={"per_subject": True})
-        return chosen
+        return chosen or {"k-fold": known["k-fold"]}

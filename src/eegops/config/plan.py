@@ -49,6 +49,7 @@ class Job(_Planned):
     dataset: str
     name: str
     simulated: bool
+    people_known: bool = True
     experiment: Experiment
     protocols: dict[str, Protocol]
     epochs: str
@@ -126,6 +127,7 @@ class Planner:
             augmented[protocol] = self._tensor(epochs, representation, experiment.training.augment)
         return Job(
             study=study, dataset=dataset, name=name, simulated=simulated, experiment=experiment, protocols=protocols,
+            people_known=configuration.dataset(dataset).people_known,
             epochs=epochs, tensor=tensor, augmented_tensors=augmented, budget=budget, limits=limits, cuts=cuts,
         )  # fmt: skip
 

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from eegops.common.errors import EegopsError
-from eegops.datasets.draft import MIN_SUBJECTS_ACROSS
+from eegops.datasets.drafting.design import MIN_SUBJECTS_ACROSS
 
 
 def write_epoch_files(

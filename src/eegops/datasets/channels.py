@@ -9,13 +9,13 @@ import numpy as np
 
 from eegops.common.errors import EegopsError, some
 
+MONTAGE = "colin27_1005"
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _PREFIX = re.compile(r"(?i)^(eeg|raw)[\s._:-]+(?=[a-z])")
-_SUFFIX = re.compile(r"(?i)[\s_:-]+(ref|le|avg?|ar|car|a1|a2|m1|m2|a1a2)$|\s*[(\[][µμum]?v[)\]]$")
+_SUFFIX = re.compile(r"(?i)[\s_:-]+(ref|le|avg?|ar|car|a1|a2|m1|m2|a1a2)$|\s*[(\[][µμumn]?v[)\]]$")
 _SITE = re.compile(
     r"(?i)^(n|nfp|fp|afp|af|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|oi|i|a|m)(z|10h?|[1-9]h?)$"
 )
-_NOT_EEG = re.compile(r"(?i)eog|ecg|ekg|emg|aux|gsr|ppg|resp|temp|accel|gyro|status|trigger|marker|^sti")
 NEAR_EYES = frozenset(("Fp1", "Fpz", "Fp2", "AF7", "AF8", "F7", "F8", "F9", "F10", "AF9", "AF10"))
 # Where eye movements are still plain to see; `exclude: [eyes]` drops these too.
 AROUND_EYES = NEAR_EYES | {"AF1", "AF2", "AF3", "AF4", "AF5", "AF6", "AFz", "F5", "F6", "FT7", "FT8", "FT9", "FT10"}
@@ -49,17 +49,16 @@ def is_site(name: str) -> bool:
     return bool(_SITE.match(standard_name(name)))
 
 
-@cache
-def is_other_sensor(name: str) -> bool:
-    """Whether a name says that the channel is not EEG."""
-    return bool(_NOT_EEG.search(name))
+def find_channels(wanted: Sequence[str], present: Sequence[str]) -> list[int | None]:
+    """The index in ``present`` of each wanted channel, in any spelling; None for one that is missing."""
+    index = {standard_name(name).casefold(): i for i, name in enumerate(present)}
+    index |= {name.casefold(): i for i, name in enumerate(present)}
+    return [index.get(name.casefold(), index.get(standard_name(name).casefold())) for name in wanted]
 
 
 def locate(wanted: Sequence[str], present: Sequence[str], where: object) -> list[int]:
-    """The index in ``present`` of each wanted channel, in any spelling."""
-    index = {standard_name(name).casefold(): i for i, name in enumerate(present)}
-    index |= {name.casefold(): i for i, name in enumerate(present)}
-    found = [index.get(name.casefold(), index.get(standard_name(name).casefold())) for name in wanted]
+    """``find_channels``, where all must be there."""
+    found = find_channels(wanted, present)
     missing = [name for name, i in zip(wanted, found, strict=True) if i is None]
     if missing:
         error = MissingChannelError(
@@ -84,11 +83,16 @@ def mirror_pairs(channels: Sequence[str]) -> tuple[list[int], list[int]]:
 def _montage() -> dict[str, np.ndarray]:
     import mne
 
-    positions = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]
+    positions = mne.channels.make_standard_montage(MONTAGE).get_positions()["ch_pos"]
     points = np.array(list(positions.values()))
     # The least-squares sphere: |p|^2 = 2 p.c + k is linear in its centre c.
     fit = np.linalg.lstsq(np.c_[2 * points, np.ones(len(points))], (points**2).sum(1), rcond=None)[0]
     return {name: (point - fit[:3]) / np.linalg.norm(point - fit[:3]) for name, point in positions.items()}
+
+
+def has_position(name: str) -> bool:
+    """Whether a channel's place on the scalp is known."""
+    return standard_name(name) in _montage()
 
 
 def scalp_positions(channels: Sequence[str]) -> tuple[list[int], np.ndarray]:

@@ -1,5 +1,6 @@
 """Cut a surveyed dataset into a store of epochs."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -64,21 +65,30 @@ def write_epochs(
     writer = StoreWriter(target)
     notes: list[str] = []
     seen: set[int] = set()
+    kept: Counter[str] = Counter()
+    rejected: Counter[str] = Counter()
     for name in survey.files:
         try:
-            epochs = contents.epochs(name, survey.trials, signals, cut, clean)
+            for epochs in contents.epochs(name, survey.trials, signals, cut, clean):
+                notes += [f"{epochs.name}: {note}" for note in epochs.notes]
+                if len(rows := _first_seen(epochs.rows, seen, epochs.name, notes)):
+                    epochs.write(writer, rows)
+                kept.update(rows["label"])
+                rejected.update(epochs.rejected)
+                del epochs  # before the next file is read
         except MissingChannelError as error:
             notes.append(f"{name}: left out: it lacks channel {', '.join(error.channels)}")
-            continue
-        if epochs is None:
-            continue
-        if epochs.lost:
-            total = epochs.lost + epochs.rows["trial"].nunique()
-            notes.append(f"{name}: {epochs.lost} of {total} trials left out: too short, past the end or holding NaNs")
-        rows = _first_seen(epochs.rows.assign(content=epochs.hashes()), seen, name, notes)
-        if len(rows):
-            writer.append(*epochs.for_store(rows))
+    if clean.reject:
+        counts = ", ".join(
+            f"{rejected[name]} of {rejected[name] + kept[name]} in class {name}" for name in survey.classes
+        )
+        notes.insert(0, f"epochs over {clean.reject:g} µV from peak to peak are left out: {counts}")
+        if any(rejected[name] and not kept[name] for name in survey.classes):
+            raise EegopsError(f"{where}: {notes[0]}. Raise `cleaning.reject`, or add a high-pass.")
     if not writer.n_rows:
-        raise EegopsError(f"{folder}: no trial holds a whole epoch. Shorten `epochs.duration` or `epochs.window`.")
+        example = f" ({notes[0]})" if notes else ""
+        raise EegopsError(
+            f"{folder}: no trial holds a whole epoch{example}. Shorten `epochs.duration` or `epochs.window`."
+        )
     writer.close(signals, classes=survey.classes, continuous=contents.continuous, notes=notes)
     return notes

@@ -3,25 +3,51 @@
 from pathlib import Path
 from typing import Any
 
+from eegops.common.environment import say
 from eegops.common.errors import EegopsError
-from eegops.common.files import list_files
+from eegops.datasets.labels import part_names
+from eegops.datasets.listing import is_general, list_recordings
 from eegops.datasets.quality import describe
-from eegops.datasets.readers import is_recording, read_recording
-from eegops.datasets.recording import content_hash
+from eegops.datasets.readers import read_recordings
+from eegops.datasets.readers.format import Request
+from eegops.datasets.recording import NotARecordingError, content_hash
 from eegops.datasets.spec import Reader
 
 
-def inspect_path(path: Path, reader: Reader) -> dict[str, Any]:
-    """A recording's description. For a folder of several, their descriptions by name, with duplicates noted."""
-    if not path.is_dir():
-        return describe(read_recording(path, reader))
+def _describe_file(path: Path, name: str, reader: Reader, first_with: dict[int, str]) -> dict[str, Any]:
+    recordings, found = read_recordings(path, Request(reader)), {}
+    for part, recording in zip(part_names(name, recordings), recordings, strict=True):
+        if (original := first_with.setdefault(content_hash(recording.data), part)) != part:
+            recording.warnings.append(f"a duplicate of {original}")
+        try:
+            found[part] = describe(recording)
+        except MemoryError:
+            raise EegopsError(f"{path}: there is not enough memory to examine it. Split it, or free some.") from None
+    return found
+
+
+def _describe_folder(folder: Path, reader: Reader) -> dict[str, Any]:
+    listing = list_recordings(folder)
     found: dict[str, Any] = {}
     first_with: dict[int, str] = {}
-    for name in filter(is_recording, list_files(path)):
-        recording = read_recording(path / name, reader)
-        if (original := first_with.setdefault(content_hash(recording.data), name)) != name:
-            recording.warnings.append(f"a duplicate of {original}")
-        found[name] = describe(recording)
+    refusals = {}
+    for name in listing.names:
+        try:
+            found |= _describe_file(folder / name, name, reader, first_with)
+        except NotARecordingError as error:
+            refusals[name] = error
+        except EegopsError as error:
+            if not is_general(name) or all(map(is_general, listing.names)):
+                raise
+            refusals[name] = NotARecordingError(str(error))  # beside EEG formats, a table is likelier a note
     if not found:
-        raise EegopsError(f"{path} holds no recording. Give a file, or a folder of them.")
+        raise next(iter(refusals.values()), listing.nothing_in(folder))
+    for note in listing.notes + [f"{name}: left out: {error.cause(folder / name)}" for name, error in refusals.items()]:
+        say(note)
+    return found
+
+
+def inspect_path(path: Path, reader: Reader) -> dict[str, Any]:
+    """A recording's description. For several, their descriptions by name, with duplicates noted."""
+    found = _describe_folder(path, reader) if path.is_dir() else _describe_file(path, path.name, reader, {})
     return found if len(found) > 1 else found.popitem()[1]

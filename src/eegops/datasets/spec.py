@@ -2,11 +2,11 @@
 
 import re
 from pathlib import PurePosixPath
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from eegops.common.settings import Count, Name, Positive, Seed, Settings
+from eegops.common.settings import Count, Name, Positive, Seed, Settings, added
 
 
 def _inside(path: str) -> str:
@@ -15,7 +15,26 @@ def _inside(path: str) -> str:
     return path
 
 
+def _one_group(pattern: str) -> str:
+    try:
+        if re.compile(pattern).groups > 1:
+            raise ValueError("the pattern has several groups. Keep one pair of parentheses.")
+    except re.error as error:
+        raise ValueError(f"not a regular expression ({error}). Correct it.") from None
+    return pattern
+
+
 Inside = Annotated[str, AfterValidator(_inside)]
+Pattern = Annotated[str, AfterValidator(_one_group)]
+UNKNOWN = "unknown"
+_LABELS_NEED = {
+    "ranges": "ranges",
+    "subjects": "file",
+    "files": "file",
+    "events-file": "file",
+    "column": "name",
+    "path": "pattern",
+}
 
 
 class RemoteFile(Settings):
@@ -66,6 +85,18 @@ class Reader(Settings):
     rename: dict[str, str] = {}
     channels: list[str] | None = None
     cnt_bits: Literal[16, 32] | None = None
+    names: list[str] | None = added(None)
+    signal: str | None = added(None)
+    axes: list[Literal["trials", "channels", "samples"]] | None = added(None)
+    trigger_mask: Count | None = added(None)
+    max_gap: Annotated[float, Field(ge=0)] = added(0.1)
+
+    @field_validator("names", "axes")
+    @classmethod
+    def _distinct(cls, names: list[str] | None) -> list[str] | None:
+        if names is not None and (not all(names) or len({name.casefold() for name in names}) < max(1, len(names))):
+            raise ValueError("an entry is empty or stands twice. Give each once.")
+        return names
 
 
 class TimeRange(Settings):
@@ -79,20 +110,37 @@ class TimeRange(Settings):
 class Labels(Settings):
     """Where labels come from. `classes` maps codes to class names; other codes are passed over."""
 
-    origin: Literal["annotations", "stim", "column", "events-file", "ranges", "subjects"] = Field(alias="from")
+    origin: Literal["annotations", "stim", "column", "events-file", "ranges", "subjects", "files", "path"] = Field(
+        alias="from"
+    )
     classes: dict[str, str] = {}
     name: str | None = None
     file: Inside | None = None
     ranges: list[TimeRange] = []
+    pattern: Pattern | None = added(None)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        needed = {"ranges": "ranges", "subjects": "file", "events-file": "file", "column": "name"}.get(self.origin)
+        needed = _LABELS_NEED.get(self.origin)
         if needed and not getattr(self, needed):
             raise ValueError(f"labels from {self.origin} need `{needed}`. Add it.")
         if any(span.end <= span.start for span in self.ranges):
             raise ValueError("a range ends before it starts. Correct its `end`.")
+        if self.pattern and not re.compile(self.pattern).groups:
+            raise ValueError("the pattern has no group. Put the class in parentheses.")
         return self
+
+    @property
+    def of_whole_files(self) -> bool:
+        """Whether a file has one class, which is written somewhere outside it."""
+        return self.origin in ("subjects", "files", "path")
+
+
+class Column(Settings):
+    """A name that stands in a `column` of the recordings themselves, or of a `table` with a row a file."""
+
+    column: str
+    table: Inside | None = None
 
 
 class Cut(Settings):
@@ -116,9 +164,9 @@ class Dataset(Settings):
     download: Download | None = None
     simulate: Simulation | None = None
     folder: Inside | None = None
-    files: Inside = "**/*"
-    subject: str = r"^([^/]+)/"
-    session: str | None = None
+    files: Inside | list[Inside] = "**/*"
+    subject: Column | str = r"^([^/]+)/"
+    session: Column | str | None = None
     skip: dict[str, str] = {}
     reader: Reader = Reader()
     labels: Labels
@@ -131,15 +179,17 @@ class Dataset(Settings):
         """False for band tables."""
         return self.reader.format != "bands"
 
-    @field_validator("subject", "session")
+    @property
+    def people_known(self) -> bool:
+        """False where nothing says whose the recordings are, so that nothing can be claimed for new people."""
+        return self.subject != UNKNOWN
+
+    @field_validator("subject", "session", mode="before")
     @classmethod
-    def _one_group(cls, pattern: str | None) -> str | None:
-        try:
-            if pattern is not None and re.compile(pattern).groups > 1:
-                raise ValueError("the pattern has several groups. Keep one pair of parentheses.")
-        except re.error as error:
-            raise ValueError(f"not a regular expression ({error}). Correct it.") from None
-        return pattern
+    def _pattern_or_column(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return Column(**given)
+        return given if given is None or isinstance(given, Column) else _one_group(str(given))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

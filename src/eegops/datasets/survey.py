@@ -1,38 +1,38 @@
 """One pass over a dataset: which recordings are usable, their trials, and what is wrong with them."""
 
-import re
 from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
 from eegops.common.errors import EegopsError, some
-from eegops.common.files import list_files
 from eegops.datasets.contents import contents_of
 from eegops.datasets.contents.base import Survey
-from eegops.datasets.labels import one_spelling
-from eegops.datasets.readers import is_recording
-from eegops.datasets.spec import Dataset
+from eegops.datasets.listing import list_recordings
+from eegops.datasets.lookup import one_spelling
+from eegops.datasets.spec import Column, Dataset
 
 
-def recording_names(folder: Path, dataset: Dataset) -> list[str]:
-    """The recordings that the dataset's `files` pattern matches, in any letter case.
+def matches_files(name: str, dataset: Dataset) -> bool:
+    """Whether the dataset's `files` take in a path, in any letter case."""
+    patterns = [dataset.files] if isinstance(dataset.files, str) else dataset.files
+    return any(fnmatch(name.lower(), pattern.lower().replace("**/", "")) for pattern in patterns)
 
-    Their order stands for time, so numbers in names count: session2 comes before session10.
-    """
-    pattern = dataset.files.lower().replace("**/", "")
+
+def describes_recordings(name: str, dataset: Dataset) -> bool:
+    """Whether a file is one that the dataset takes labels, subjects or sessions from."""
+    if name in [source.table for source in (dataset.subject, dataset.session) if isinstance(source, Column)]:
+        return True
     beside = (dataset.labels.file or "").replace("{stem}", "*")
-    return [
-        name
-        for name in sorted(list_files(folder), key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
-        if is_recording(name) and fnmatch(name.lower(), pattern)
-        if not fnmatch(name, beside) and not fnmatch(Path(name).name, beside)
-    ]
+    return fnmatch(name, beside) or fnmatch(Path(name).name, beside)
 
 
 def survey_dataset(folder: Path, dataset: Dataset) -> Survey:
     """Read every file once."""
-    names, notes = [], []
-    for name in recording_names(folder, dataset):
+    listing = list_recordings(folder)
+    names, notes = [], list(listing.notes)
+    for name in listing.names:
+        if not matches_files(name, dataset) or describes_recordings(name, dataset):
+            continue
         reason = next((why for pattern, why in dataset.skip.items() if fnmatch(name, pattern)), None)
         if reason is None:
             names.append(name)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from eegops.common.files import file_hash
 from eegops.common.store import Store
+from eegops.config.plan import Job
 from eegops.config.schema import Method
 from eegops.evaluation import metrics
 from eegops.evaluation.intervals import interval
@@ -62,9 +63,11 @@ def _pooled_scores(frame: pd.DataFrame, per_subject: bool, folds: list[FoldRecor
     return scores | {f"sd_{name}": float(value) for name, value in spread.items()}
 
 
-def _caveats(method: Method) -> list[str]:
+def _caveats(job: Job) -> list[str]:
+    method = job.experiment
     from_scratch = method.network["kind"] == "vgg16" and not method.training.pretrained
     said = {
+        "its people are unknown, so its score says nothing about new people": not job.people_known,
         "aligns each recording with its own unlabelled signal, test recordings too": method.cleaning.align,
         "pools each test subject's unlabelled trials into one decision": method.decision == "subject",
         "trained from scratch, without pretrained weights": from_scratch,
@@ -87,6 +90,7 @@ def _data(run: Run, tensor: Store) -> RunData:
         raw_hash=source.hash,
         n_files=len(source.files),
         n_subjects=tensor.rows["subject"].nunique(),
+        people_known=run.job.people_known,
         listed_but_absent=source.listed_but_absent,
         tensor_path=tensor.array_file.relative_to(run.root).as_posix(),
         tensor_hash=_tensor_hash(tensor.array_file, tensor.array_file.stat().st_mtime_ns),
@@ -120,7 +124,7 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame]:
         simulated=job.simulated,
         audit="leaky" if run.findings else "clean",
         findings=list(run.findings.values()),
-        caveats=_caveats(job.experiment),
+        caveats=_caveats(job),
         budget=job.budget,
         cuts=job.cuts,
         classes=tensor.classes,

@@ -12,8 +12,10 @@ from eegops.common.settings import parse
 from eegops.common.text import read_yaml, write_yaml
 from eegops.config.configuration import dataset_file
 from eegops.config.editing import set_params
-from eegops.datasets.draft import draft_dataset
-from eegops.datasets.spec import Cut, Reader
+from eegops.datasets.drafting import draft_dataset
+from eegops.datasets.drafting.choices import Choices
+from eegops.datasets.drafting.summary import summarise
+from eegops.datasets.spec import Cut
 from eegops.project.dvc import match_scm, run_dvc
 from eegops.results.layout import Layout
 
@@ -52,20 +54,17 @@ def adopt_folder(root: Path, source: Path, name: str, dataset: Any) -> Path:
     return path
 
 
-def add_folder(
-    root: Path, folder: Path, name: str | None, classes: str | None, duration: float | None, reader: dict[str, Any]
-) -> Path:
-    """Add a folder of recordings as a dataset, and return its drafted file."""
+def add_folder(root: Path, folder: Path, choices: Choices) -> tuple[Path, list[str]]:
+    """Add a folder of recordings as a dataset. Returns its drafted file, and what was found in the folder."""
     if not folder.is_dir():
         raise EegopsError(f"{folder} is not a folder. Give the folder that holds the recordings.")
+    name = choices.name
     if name is None:
         name = re.sub(r"[^a-z0-9_]+", "-", folder.resolve().name.lower()).strip("-_") or "recordings"
         taken = dataset_file(root, name)
         name = f"my-{name}" if taken.exists() and "folder" not in read_yaml(taken) else name
     new_dataset_file(root, name)
-    pairs = [pair.partition("=") for pair in classes.split(",")] if classes else []
-    named = {code.strip(): label.strip() or code.strip() for code, _, label in pairs}
-    parse(Cut, {"duration": duration}, "options")
-    return adopt_folder(
-        root, folder, name, draft_dataset(folder, name, parse(Reader, reader, "options"), named, duration)
-    )
+    parse(Cut, {"start": choices.start or 0, "duration": choices.duration, "window": choices.window}, "options")
+    draft = draft_dataset(folder, name, choices)
+    found = summarise(draft)
+    return adopt_folder(root, folder, name, draft.settings), found

@@ -16,6 +16,7 @@ from eegops.results.models import read_package
 
 if TYPE_CHECKING:
     from eegops.registry.predictor import Predictor
+    from eegops.registry.predictor.inputs import Options
 
 
 class Served:
@@ -40,16 +41,9 @@ def _load_pyfunc(data_path: str) -> Served:
     return Served(Path(data_path))
 
 
-def request_body(
-    model: "Predictor",
-    path: Path,
-    subject: str | None,
-    codes: list[str] | None,
-    step: float | None,
-    reader: dict[str, Any],
-) -> dict[str, Any]:
+def request_body(model: "Predictor", path: Path, options: "Options") -> dict[str, Any]:
     """What to post to /invocations for the answer that `eegops predict` gives on this file."""
-    values, params = model.request(path, subject, codes, step, reader)
+    values, params = model.request(path, options)
     return {"dataframe_split": {"columns": model.signals.columns, "data": values.tolist()}, "params": params}
 
 
@@ -84,6 +78,12 @@ def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
                 ParamSpec("codes", "string", [], (-1,)),
                 ParamSpec("step", "double", 0.0),
                 ParamSpec("subject", "string", ""),
+                ParamSpec("segment_rows", "long", [], (-1,)),
+                ParamSpec("segment_onsets", "double", [], (-1,)),
+                ParamSpec("epoched", "boolean", False),
+                ParamSpec("bad_spans", "double", [], (-1,)),
+                ParamSpec("bad_channels", "string", [], (-1,)),
+                ParamSpec("missing_channels", "string", [], (-1,)),
             ]
         ),
     )

@@ -19,7 +19,8 @@ def _limits(model: ModelPackage) -> list[str]:
         "**This is not a medical device.** Do not use it to diagnose or treat anyone.": True,
         "It was trained on **simulated** signals, and says nothing about real EEG.": record.simulated,
         "Its hold-out interval includes chance.": record.metrics["ci_low"] <= record.metrics["chance"],
-        "Each subject has a model of their own; it cannot label anyone else.": model.unit == "trial",
+        "Each subject has a model of their own; it cannot label anyone else.": bool(model.subjects)
+        and record.data.people_known,
         "It has not been tested with another device, montage, task or population.": True,
         f"The `{record.budget}` budget cut its training: {'; '.join(record.cuts)}.": bool(record.cuts),
     }
@@ -31,6 +32,7 @@ def model_card(model: ModelPackage) -> str:
     record, signals, text, unit = model.record, model.signals, markdown_text, model.unit
     data, members = record.data, len(next(iter(model.members.values())))
     fit = f"an ensemble of {members} fits" if members > 1 else "one fit"
+    fit += " for each subject" if model.subjects and data.people_known else ""
     rows = [_score_row("This model, on the hold-out", record.metrics)]
     if model.chosen_by.protocol != record.protocol:
         rows.append(_score_row(f"Its experiment, {model.chosen_by.protocol}", model.chosen_by.metrics))
@@ -38,7 +40,7 @@ def model_card(model: ModelPackage) -> str:
         f"# {model.name}{' (simulated)' if record.simulated else ''}",
         "",
         f"Experiment `{record.experiment}` of the study `{record.study}`: "
-        f"{fit}{' for each subject' if unit == 'trial' else ''}, chosen by validation score. Classes: "
+        f"{fit}, chosen by validation score. Classes: "
         f"{text(', '.join(record.classes))}.",
         "",
         "## Scores",
@@ -49,7 +51,7 @@ def model_card(model: ModelPackage) -> str:
         "",
         "## Data",
         "",
-        f"- Dataset: `{record.dataset}`, {data.n_subjects} subjects, "
+        f"- Dataset: `{record.dataset}`, {data.people}, "
         f"{data.n_files} files ({data.origin}). {text(model.dataset.credit)}",
         f"- Raw data: {text(data.raw_path)}, hash `{data.raw_hash}`",
         f"- Tensor: {text(data.tensor_path)}, hash `{data.tensor_hash}`",

@@ -9,6 +9,8 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from eegops.reporting.lettering import short_names
+
 # Class and subject names are the user's text, never TeX.
 matplotlib.rcParams.update(
     {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
@@ -32,9 +34,10 @@ def heatmap(
 ) -> Any:
     """Shares from 0 to 1 as a labelled grid."""
     image = axes.imshow(values, cmap="Blues", vmin=0, vmax=1)
+    rows, columns = short_names(list(rows)), short_names(list(columns))
     slanted = {"rotation": 45, "ha": "right"} if sum(map(len, columns)) > 28 else {}
-    axes.set_xticks(range(len(columns)), [name[:24] for name in columns], **slanted)
-    axes.set_yticks(range(len(rows)), [name[:24] for name in rows])
+    axes.set_xticks(range(len(columns)), columns, **slanted)
+    axes.set_yticks(range(len(rows)), rows)
     for (row, column), text in np.ndenumerate(texts if texts is not None else np.empty((0, 0))):
         axes.text(column, row, text, ha="center", va="center", color="white" if values[row, column] > 0.55 else "black")
     return image
@@ -55,7 +58,7 @@ def show_tiles(axes: Any, images: np.ndarray, row_names: Sequence[str], **style:
     """A mosaic with its rows named. Row 0 of a tile is at the bottom, so the nose points up."""
     tiled = mosaic(images[:, :, ::-1])
     axes.imshow(np.nan_to_num(tiled, nan=1).clip(0, 1) if tiled.ndim == 3 else tiled, interpolation="nearest", **style)
-    axes.set_yticks((np.arange(len(images)) + 0.5) * len(tiled) / len(images), row_names)
+    axes.set_yticks((np.arange(len(images)) + 0.5) * len(tiled) / len(images), short_names(list(row_names)))
     axes.set_xticks([])
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

@@ -8,6 +8,7 @@ import pandas as pd
 from eegops.datasets.channels import scalp_positions
 from eegops.evaluation.reliance import ALL
 from eegops.reporting import figures
+from eegops.reporting.lettering import drawable, short_names
 from eegops.representations.interpolation import scalp_basis
 
 
@@ -25,7 +26,7 @@ def draw_reliance(table: pd.DataFrame, title: str, path: Path) -> None:
     bars.set_xlabel("Fall in the true class's\nprobability (points)")
     if not on_scalp:
         top = maps.loc[ALL].nlargest(10)
-        heads[0].barh(top.index, top)
+        heads[0].barh(short_names(list(top.index)), top)
         figures.save(figure, path)
         return
     basis, reach = scalp_basis(channels, 96, False), max(float(maps.abs().max(axis=None)), 1e-3)
@@ -37,7 +38,7 @@ def draw_reliance(table: pd.DataFrame, title: str, path: Path) -> None:
         axes.plot(rim * np.cos(turn), rim * np.sin(turn), "k", [-0.2, 0, 0.2], [rim, rim + 0.25, rim], "k", lw=0.8)
         axes.plot(*points.T, "k.", ms=1.5)
         axes.set(xlim=(-rim - 0.1, rim + 0.1), ylim=(-rim - 0.1, rim + 0.3))
-        axes.set_title(f"{band}{' bands' if band == ALL else ''}\nmost: {values.idxmax()}", fontsize=9)
+        axes.set_title(f"{band}{' bands' if band == ALL else ''}\nmost: {drawable(values.idxmax())}", fontsize=9)
         axes.axis("off")
     figure.colorbar(image, ax=heads, shrink=0.7, label="points")
     figures.save(figure, path)

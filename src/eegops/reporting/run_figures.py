@@ -9,12 +9,13 @@ from eegops.common.tables import write_csv
 from eegops.evaluation.interpretation import Filters, Interpretation
 from eegops.evaluation.predictions import arrays_of, classes_of, confusion_counts
 from eegops.reporting.figures import canvas, heatmap, save, show_tiles
+from eegops.reporting.lettering import short_names
 from eegops.results import runs
 
 
 def draw_confusion(predictions: pd.DataFrame, title: str, path: Path) -> None:
     """Counts of test rows, shaded by their share of the true class."""
-    counts, classes = confusion_counts(predictions), classes_of(predictions)
+    counts, classes = confusion_counts(predictions), short_names(classes_of(predictions))
     long_names = max(map(len, classes)) > 9 or sum(map(len, classes)) > 28
     figure = canvas(title, 4.2, 4, fitted=long_names)
     axes = figure.add_subplot() if long_names else figure.add_axes((0.24, 0.14, 0.7, 0.7))
@@ -31,7 +32,7 @@ def draw_roc(predictions: pd.DataFrame, title: str, path: Path) -> None:
     figure = canvas(title, 4.2, 4, fitted=False)
     axes = figure.add_axes((0.16, 0.12, 0.79, 0.73))
     axes.plot([0, 1], [0, 1], ":", color="grey", label="chance")
-    for index, name in enumerate(classes_of(predictions)):
+    for index, name in enumerate(short_names(classes_of(predictions))):
         if 0 < (truth == index).sum() < len(truth):
             false, true, _ = roc_curve(truth == index, probabilities[:, index])
             axes.plot(false, true, label=f"{name.lstrip('_')} (AUROC {auc(false, true):.2f})")

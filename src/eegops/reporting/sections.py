@@ -26,7 +26,6 @@ class Section:
     name: str
     study: StudyText
     dataset: DatasetText
-    n_subjects: int
     n_trials: int
     runs: list[RunRecord]
     chosen: RunRecord | None
@@ -111,7 +110,6 @@ def make_section(root: Path, plan: ReportPlan, task: tuple[list[RunRecord], Mode
         name=first.model_name,
         study=plan.studies[first.study],
         dataset=plan.datasets[first.dataset],
-        n_subjects=survey.n_subjects,
         n_trials=survey.n_trials,
         runs=records,
         chosen=chosen,

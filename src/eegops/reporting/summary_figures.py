@@ -8,6 +8,7 @@ import pandas as pd
 from eegops.common.store import Store
 from eegops.evaluation.metrics.calibration_error import calibration
 from eegops.reporting import figures
+from eegops.reporting.lettering import short_names
 from eegops.reporting.tables import subject_accuracy
 
 
@@ -47,7 +48,7 @@ def draw_inter_subject(matrix: pd.DataFrame, chance: float, title: str, path: Pa
     for axes, table, label in zip(
         sides, (apart.T, apart), ("A model, on the others", "A subject, by the others' models"), strict=True
     ):
-        axes.errorbar(table.mean(), list(table.columns), xerr=table.std().fillna(0), fmt="o", capsize=2)
+        axes.errorbar(table.mean(), short_names(list(table.columns)), xerr=table.std().fillna(0), fmt="o", capsize=2)
         axes.axvline(100 * chance, ls=":", color="grey")
         axes.set(xlabel=f"{label}:\nmean and SD of accuracy (%)", xlim=(0, 102))
         axes.invert_yaxis()

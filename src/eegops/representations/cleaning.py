@@ -1,12 +1,16 @@
 """What is done to a whole recording before epochs are cut from it."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from eegops.common.errors import EegopsError
-from eegops.common.settings import Positive, Settings
+from eegops.common.settings import Positive, Settings, added
+from eegops.datasets.memory import blocks_of
+from eegops.datasets.timeline import Timeline
 from eegops.representations.atar import Atar
 
 
@@ -24,22 +28,52 @@ def butterworth(data: np.ndarray, sfreq: float, low: float | None, high: float |
     return sosfiltfilt(sections, data, padlen=None if data.shape[-1] > 6 * len(sections) + 3 else data.shape[-1] - 1)
 
 
-def align(data: np.ndarray, shrinkage: float) -> np.ndarray:
-    """Euclidean alignment (He and Wu, 2020): whiten (stretches, channels, samples) by its mean covariance."""
-    centred = data - data.mean(axis=-1, keepdims=True)
-    values, vectors = np.linalg.eigh((centred @ centred.swapaxes(1, 2)).mean(axis=0) / data.shape[-1])
+def notch(data: np.ndarray, sfreq: float, mains: float) -> np.ndarray:
+    """MNE's zero-phase IIR notch along the last axis, at the mains frequency and its harmonics."""
+    import mne
+
+    for hz in np.arange(mains, sfreq / 2 - 1.5, mains):
+        data = mne.filter.notch_filter(data, sfreq, hz, method="iir", verbose="ERROR")
+    return data
+
+
+def align(data: np.ndarray, timeline: Timeline, usable: np.ndarray, shrinkage: float) -> None:
+    """Euclidean alignment (He and Wu, 2020): whiten (channels, samples), in place, by its ``usable`` covariance."""
+    for stretch, good in zip(timeline.stretches(data), timeline.stretches(usable[None]), strict=True):
+        stretch -= stretch.sum(axis=-1, keepdims=True, dtype=np.float64, where=good) / good.sum(
+            axis=-1, keepdims=True
+        ).clip(1)
+    parts, covariance = list(blocks_of(data.shape[1], len(data))), np.zeros((len(data), len(data)))
+    for part in parts:
+        block = data[:, part][:, usable[part]].astype(np.float64, copy=False)
+        covariance += block @ block.T / max(1, usable.sum())
+    values, vectors = np.linalg.eigh(covariance)
     values = (1 - shrinkage) * values.clip(min=0) + shrinkage * values.mean() + 1e-12
-    return (vectors / np.sqrt(values)) @ vectors.T @ centred
+    whitening = (vectors / np.sqrt(values)) @ vectors.T
+    for part in parts:
+        data[:, part] = whitening @ data[:, part]
+
+
+def _each_segment(
+    work: Callable[[np.ndarray], np.ndarray], data: np.ndarray, timeline: Timeline, target: np.ndarray
+) -> None:
+    """Apply ``work`` along time, to a few channels at once and never across a break."""
+    for rows in blocks_of(*data.shape):
+        for before, after in zip(timeline.stretches(data[rows]), timeline.stretches(target[rows]), strict=True):
+            after[...] = work(before.astype(np.float64))
 
 
 class Cleaning(Settings):
     """The steps run in the order of these fields. Each uses one recording, and never its labels."""
 
+    bad_channels: Literal["interpolate", "zero", "keep"] = added("interpolate")
     reference: Literal["as-recorded", "average"] = "as-recorded"
+    notch: Annotated[float, Field(ge=10)] | None = added(None)
     highpass: Positive | None = None
     lowpass: Positive | None = None
     order: Annotated[int, Field(ge=1, le=10)] = 5
     atar: Atar | None = None
+    reject: Positive | None = added(None)
     filter_bank: list[tuple[Positive, Positive]] = []
     align: bool = False
     align_shrinkage: Annotated[float, Field(ge=0, le=1)] = 0.001
@@ -49,14 +83,25 @@ class Cleaning(Settings):
         """How many copies of the channels come out."""
         return len(self.filter_bank) or 1
 
-    def __call__(self, data: np.ndarray, sfreq: float) -> np.ndarray:
-        """(stretches, channels, samples) in µV to (stretches, planes x channels, samples)."""
-        if self.reference == "average":
-            data = data - data.mean(axis=1, keepdims=True)
+    def _filtered(self, sfreq: float, data: np.ndarray) -> np.ndarray:
+        if self.notch and data.shape[-1] > 1:
+            data = notch(data, sfreq, self.notch)
         data = butterworth(data, sfreq, self.highpass, self.lowpass, self.order)
-        if self.atar:
-            data = self.atar(data)
-        planes = [butterworth(data, sfreq, low, high, self.order) for low, high in self.filter_bank] or [data]
-        if self.align:
-            planes = [align(plane, self.align_shrinkage) for plane in planes]
-        return np.concatenate(planes, axis=1) if len(planes) > 1 else planes[0]
+        return self.atar(data) if self.atar else data
+
+    def filter(self, data: np.ndarray, timeline: Timeline) -> None:
+        """From `reference` to `atar`, on (channels, samples) in µV and in place."""
+        if self.reference == "average":
+            data -= data.mean(axis=0, dtype=np.float64)
+        if self.notch or self.highpass or self.lowpass or self.atar:
+            _each_segment(partial(self._filtered, timeline.sfreq), data, timeline, data)
+
+    def project(self, data: np.ndarray, timeline: Timeline, usable: np.ndarray) -> np.ndarray:
+        """The filter bank and alignment, to (planes x channels, samples)."""
+        planes = np.empty((self.planes, *data.shape), data.dtype) if self.filter_bank else data[None]
+        for plane, (low, high) in zip(planes, self.filter_bank, strict=False):
+            band = partial(butterworth, sfreq=timeline.sfreq, low=low, high=high, order=self.order)
+            _each_segment(band, data, timeline, plane)
+        for plane in planes if self.align else ():
+            align(plane, timeline, usable, self.align_shrinkage)
+        return planes.reshape(-1, data.shape[1])

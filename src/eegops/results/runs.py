@@ -6,6 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from eegops.common.environment import without_credentials
+from eegops.common.errors import counted
 from eegops.common.files import write_json
 from eegops.config.schema import Method
 from eegops.protocols.spec import Protocol
@@ -49,10 +50,16 @@ class RunData(Part):
     raw_hash: str
     n_files: int
     n_subjects: int
+    people_known: bool = True
     listed_but_absent: list[str]
     tensor_path: str
     tensor_hash: str
     shape: tuple[int, ...]
+
+    @property
+    def people(self) -> str:
+        """Such as `12 subjects`."""
+        return counted(self.n_subjects, "subject") if self.people_known else "unknown people"
 
     @property
     def tensor(self) -> str:

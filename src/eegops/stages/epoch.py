@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from eegops.common.environment import say
+from eegops.common.errors import condensed
 from eegops.common.files import digest
 from eegops.common.workers import run_jobs
 from eegops.config.params import read_params
@@ -39,6 +40,7 @@ def build(root: Path, plan: EpochPlan) -> None:
     for title, fingerprints, make in (("Surveys", surveys, _survey), ("Epochs", epochs, _cut)):
         stale = [task for task in fingerprints.items() if not outputs.is_fresh(*task)]
         for (name, _), notes in zip(stale, run_jobs(partial(make, root, plan), stale, compute, title), strict=True):
+            notes = condensed(notes)
             for note in sorted(notes, key=lambda text: "left out" not in text)[:_NOTES_SHOWN]:
                 say(f"{name}: {note}")
             if len(notes) > _NOTES_SHOWN:

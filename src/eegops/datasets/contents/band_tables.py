@@ -1,7 +1,7 @@
 """Band tables: a row a trial, a column a channel and band, such as `FP1_theta`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.errors import EegopsError, some
-from eegops.common.store import Signals
-from eegops.common.tables import TABLE_SUFFIXES, Table, read_table
-from eegops.datasets.channels import locate, standard_name
+from eegops.common.store import Signals, StoreWriter
+from eegops.common.tables import TABLE_SUFFIXES, NotATableError, Table, parse_table
+from eegops.datasets.channels import is_site, locate, standard_name
 from eegops.datasets.contents.base import Contents, Epochs, Survey
-from eegops.datasets.labels import name_classes, one_spelling
+from eegops.datasets.labels import name_classes
+from eegops.datasets.lookup import one_spelling
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.recording import Event, content_hash
 from eegops.datasets.spec import Cut
@@ -56,8 +57,9 @@ def band_table(table: Table) -> BandTable | None:
     """The band columns of a table, or None where it has none."""
     found = [(_COLUMN.match(column), column) for column in table.frame.columns]
     columns = {(standard_name(match[1]), match[2].lower()): column for match, column in found if match}
-    if not columns:
+    if not columns or any(map(is_site, table.frame.columns)):  # some devices export band powers beside the samples
         return None
+    table.refuse_repeats()
     channels, bands = (list(dict.fromkeys(names)) for names in zip(*columns, strict=True))
     if missing := [f"{c}_{b}" for c in channels for b in bands if (c, b) not in columns]:
         raise EegopsError(f"{table.path}: no column {some(missing)}. Every channel needs every band.")
@@ -73,27 +75,29 @@ def read_bands(path: Path, label_column: str = "label") -> BandTable | None:
     """Read a file as a band table; None where it is something else."""
     if not path.name.lower().endswith(TABLE_SUFFIXES):
         return None
-    return band_table(read_table(path, ("subject", "trial", label_column)))
+    try:
+        return band_table(parse_table(path, ("subject", "trial", label_column)))
+    except NotATableError:
+        return None
 
 
 class TableEpochs(Epochs):
     """Rows of a band table; the index of ``rows`` is their place in it."""
 
-    def __init__(self, bands: BandTable, rows: pd.DataFrame, signals: Signals) -> None:
-        self.signals, self.rows = signals, rows.reset_index(drop=True)
+    def __init__(self, name: str, bands: BandTable, rows: pd.DataFrame, signals: Signals) -> None:
+        self.name, self.signals = name, signals
         self._values = bands.select(signals.channels, signals.bands)[rows.index].astype(np.float32)
+        self.rows = rows.reset_index(drop=True).assign(
+            content=np.array(list(map(content_hash, self._values)), np.int64)
+        )
 
     def read(self, indices: np.ndarray) -> np.ndarray:
         """(n, channels, bands)."""
         return self._values[indices]
 
-    def hashes(self) -> np.ndarray:
-        """Of the band values."""
-        return np.array([content_hash(values) for values in self._values], np.int64)
-
-    def for_store(self, rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
+    def write(self, writer: StoreWriter, rows: pd.DataFrame) -> None:
         """An example a row."""
-        return self._values[rows.index], rows
+        writer.append(self._values[rows.index], rows)
 
 
 class BandTables(Contents):
@@ -133,11 +137,10 @@ class BandTables(Contents):
             )
         return Survey(first.channels, first.bands, self.dataset.reader.sfreq or 256.0, names, trials, notes)
 
-    def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Epochs | None:
+    def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Iterator[Epochs]:
         """The table's rows."""
         bands, rows = self._read(name)
         rows = rows[rows["trial"].isin(trials["trial"])]
-        if rows.empty:
-            return None
         labels = trials.set_index("trial")["label"]  # in the spelling of the whole dataset
-        return TableEpochs(bands, rows.assign(label=labels[rows["trial"]].to_numpy()), signals)
+        if len(rows):
+            yield TableEpochs(name, bands, rows.assign(label=labels[rows["trial"]].to_numpy()), signals)

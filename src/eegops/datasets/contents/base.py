@@ -1,13 +1,14 @@
 """What every kind of contents offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from eegops.common.store import Signals
+from eegops.common.store import Signals, StoreWriter
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.spec import Cut, Dataset
 
@@ -40,23 +41,24 @@ class Survey:
 
 
 class Epochs(ABC):
-    """The epochs of one file, a row each. ``lost`` counts the trials that gave none."""
+    """The epochs of one recording or table, a row each.
 
+    ``notes`` say what was mended or left out, and ``rejected`` has the class of each epoch that was too large.
+    """
+
+    name: str
     rows: pd.DataFrame
     signals: Signals
-    lost: int = 0
+    notes: Sequence[str] = ()
+    rejected: Sequence[str] = ()
 
     @abstractmethod
     def read(self, indices: np.ndarray) -> np.ndarray:
         """The cleaned epochs at these positions in ``rows``."""
 
     @abstractmethod
-    def hashes(self) -> np.ndarray:
-        """The content hash of each, before cleaning."""
-
-    @abstractmethod
-    def for_store(self, rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
-        """What to append to a store for this part of ``rows``."""
+    def write(self, writer: StoreWriter, rows: pd.DataFrame) -> None:
+        """Append this part of ``rows`` to a store."""
 
 
 @dataclass(frozen=True)
@@ -72,5 +74,5 @@ class Contents(ABC):
         """Read each of these files once."""
 
     @abstractmethod
-    def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Epochs | None:
-        """The epochs of those ``trials`` that are in this file; None where there are no such trials."""
+    def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Iterator[Epochs]:
+        """The epochs of those ``trials`` that are in this file. Their rows have the `content` hash before cleaning."""

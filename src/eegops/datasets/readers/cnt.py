@@ -1,15 +1,23 @@
 """Neuroscan .cnt files do not say whether samples have 16 or 32 bits; the data does."""
 
+import shutil
 import struct
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import mne
 import numpy as np
 
 from eegops.common.errors import EegopsError
+from eegops.common.text import legacy_text
+from eegops.datasets.readers.format import Format, Request
+from eegops.datasets.readers.from_mne import from_raw, reading
+from eegops.datasets.recording import Recording
 
 SETUP_BYTES, CHANNEL_BYTES = 900, 75
 CHANNELS_AT, RATE_AT, SAMPLES_AT, EVENT_TABLE_AT = 370, 376, 864, 886
+_TEXTS, _NAME_BYTES = (slice(21, 141), slice(143, 247)), 10
 
 
 def _guess_bits(path: Path, start: int, end: int, n_channels: int) -> int:
@@ -26,7 +34,7 @@ def _guess_bits(path: Path, start: int, end: int, n_channels: int) -> int:
     raise EegopsError(f"{path}: its data does not show 16 or 32 bits. Set `reader.cnt_bits`, or --cnt-bits.")
 
 
-def cnt_options(path: Path, bits: int | None) -> dict[str, Any]:
+def _options(path: Path, bits: int | None) -> dict[str, Any]:
     """The arguments with which MNE reads this file right."""
     with path.open("rb") as stream:
         setup = stream.read(SETUP_BYTES)
@@ -41,3 +49,35 @@ def cnt_options(path: Path, bits: int | None) -> dict[str, Any]:
     bits = bits or _guess_bits(path, start, end, n_channels)
     held = (end - start) // (n_channels * bits // 8)
     return {"data_format": f"int{bits}", "recompute_n_samples": not 0 < n_samples <= held}
+
+
+def _in_ascii(path: Path, scratch: Path) -> tuple[Path, dict[str, str]]:
+    """MNE reads only ASCII here. A copy that has nothing else in its header, if need be; and the true channel names."""
+    with path.open("rb") as stream:
+        head = bytearray(stream.read(SETUP_BYTES))
+        head += stream.read(CHANNEL_BYTES * struct.unpack_from("<H", head, CHANNELS_AT)[0])
+    original, names = bytes(head), {}
+    for text in _TEXTS:
+        head[text] = bytes(byte if byte < 128 else ord("?") for byte in head[text])
+    for at in range(SETUP_BYTES, len(head), CHANNEL_BYTES):
+        if not (name := original[at : at + _NAME_BYTES].split(b"\0")[0]).isascii():
+            names[f"?{at}"] = legacy_text(name)
+            head[at : at + _NAME_BYTES] = f"?{at}".encode().ljust(_NAME_BYTES, b"\0")
+    if head == original:
+        return path, names
+    with (copy := shutil.copyfile(path, scratch / path.name)).open("r+b") as target:
+        target.write(head)
+    return copy, names
+
+
+def read_cnt(path: Path, request: Request) -> Recording:
+    """Read a continuous Neuroscan recording."""
+    options = _options(path, request.settings.cnt_bits)
+    with TemporaryDirectory(prefix="eegops-") as folder, reading(path, "Neuroscan CNT") as notes:
+        readable, names = _in_ascii(path, Path(folder))
+        recording = from_raw(path, mne.io.read_raw_cnt(readable, **options).rename_channels(names), request)
+    recording.warnings += notes
+    return recording
+
+
+READER = Format(read_cnt, (".cnt",))

@@ -1,27 +1,46 @@
 """What a file of ``datasets/readers`` offers."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 from eegops.datasets.recording import Recording
 from eegops.datasets.spec import Reader
 
 
 @dataclass(frozen=True)
+class Request:
+    """What is asked of a file, beside the dataset's `reader` settings.
+
+    The columns are those that the dataset names. ``keep`` are channels to keep if they are there, EEG or not, and
+    ``classes`` are event codes that are classes, whatever they are called.
+    """
+
+    settings: Reader = field(default_factory=Reader)
+    label_column: str | None = None
+    subject_column: str | None = None
+    session_column: str | None = None
+    keep: Collection[str] = ()
+    classes: Collection[str] = ()
+
+    @property
+    def named_channels(self) -> list[str]:
+        """The channels that someone asked for by name."""
+        return [*(self.settings.channels or ()), *self.keep]
+
+
+@dataclass(frozen=True)
 class Format:
     """A kind of file, known by one of its lower-case ``suffixes`` or by a ``pattern`` in its name.
 
-    ``read`` gets the path, the dataset's `reader` settings and the name of its label column, if it has one.
-    ``unit`` says what its samples are: µV for certain, µV by the file's header, or numbers of no stated unit.
+    ``read`` gives the file's recording, or several. A ``general`` format is also used for other things than EEG.
     """
 
-    read: Callable[[Path, Reader, str | None], Recording]
+    read: Callable[[Path, Request], Recording | list[Recording]]
     suffixes: tuple[str, ...] = ()
     pattern: str | None = None
-    unit: Literal["uv", "header", "unstated"] = "uv"
+    general: bool = False
 
     def matches(self, name: str) -> bool:
         """Whether a file of this name is of this kind."""

@@ -8,15 +8,11 @@ from isal import isal_zlib
 
 from eegops.common.errors import EegopsError, first_line
 from eegops.datasets.readers.format import Format
-from eegops.datasets.recording import Event, Recording
+from eegops.datasets.recording import Event, NotARecordingError, Recording
 
 MAX_TEXT_BYTES = 20_000_000
 _CLASSES = {b"a": "alcoholic", b"c": "control"}
 _HEADER = re.compile(rb"# co\d([ac])\d+\.rd.*\n#.*?(\d+) chans.*\n# ([\d.]+) msecs.*\n(?:#(.*trial.*)\n)?")
-
-
-class EmptyTrialError(EegopsError):
-    """A file with a header and no samples. The full database has 17."""
 
 
 def _text(path: Path) -> bytes:
@@ -64,7 +60,7 @@ def read_uci(path: Path) -> Recording:
     breaks = np.flatnonzero(characters[header.end() - 1 :] == ord("\n")) + (header.end() - 1)
     is_title = characters[breaks[:-1] + 1] == ord("#")
     if is_title.all():
-        raise EmptyTrialError(f"{path}: a header without samples. Leave the file out.")
+        raise NotARecordingError(f"{path}: a header without samples. Leave the file out.")  # the database has 17
     # The header's sample count is wrong (416 for 256). Each channel is a title line and equally many samples.
     if len(is_title) % count or is_title.sum() != count or not is_title.reshape(count, -1)[:, 0].all():
         raise EegopsError(f"{path}: channels or samples are missing. Download it again.")
@@ -79,4 +75,4 @@ def read_uci(path: Path) -> Recording:
     return Recording(data, sfreq, names, [Event(0.0, data.shape[1] / sfreq, _CLASSES[header[1]])], warnings)
 
 
-READER = Format(lambda path, reader, label_column: read_uci(path), pattern=r"\.rd\.\d+(\.gz)?$")
+READER = Format(lambda path, request: read_uci(path), pattern=r"\.rd\.\d+(\.gz)?$")

@@ -10,7 +10,7 @@ from eegops.evaluation.predictions import classes_of, confusion_counts
 
 def metric_suffixes(classes: Sequence[str]) -> list[str]:
     """Class names as MLflow allows them in a metric's name."""
-    safe = [re.sub(r"[^A-Za-z0-9_-]", "_", name)[:100] for name in classes]
+    safe = [re.sub(r"[^\w-]", "_", name)[:100] for name in classes]
     return safe if len(set(safe)) == len(safe) else [f"{index}_{name}" for index, name in enumerate(safe)]
 
 

@@ -1,6 +1,5 @@
 """A model that was trained on band tables. It labels such tables, and raw recordings too."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import pandas as pd
 from eegops.common.errors import EegopsError
 from eegops.common.tables import Table
 from eegops.datasets.contents.band_tables import BandTable, TableEpochs, band_table, read_bands
+from eegops.registry.predictor.inputs import Options
 from eegops.registry.predictor.recordings import Predictor
 
 
@@ -20,28 +20,19 @@ class BandTablePredictor(Predictor):
         subjects = bands.texts("subject")
         rows = pd.DataFrame({"recording": bands.row_names(), "onset": 0.0})
         rows["subject"] = (subject or "") if subjects is None else subjects
-        return self._label_epochs(TableEpochs(bands, rows, self.signals), str(bands.table.path))
+        return self._label_epochs(TableEpochs(str(bands.table.path), bands, rows, self.signals))
 
-    def _file(
-        self,
-        path: Path,
-        subject: str | None,
-        events: Sequence[str] | None,
-        step: float | None,
-        reader: dict[str, Any] | None,
-    ) -> pd.DataFrame:
+    def _file(self, path: Path, options: Options) -> list[pd.DataFrame]:
         bands = read_bands(path)
-        return self._label_table(bands, subject) if bands else super()._file(path, subject, events, step, reader)
+        return [self._label_table(bands, options.subject)] if bands else super()._file(path, options)
 
-    def request(
-        self, path: Path, subject: str | None, codes: list[str] | None, step: float | None, reader: dict[str, Any]
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    def request(self, path: Path, options: Options) -> tuple[np.ndarray, dict[str, Any]]:
         """A row a trial."""
         bands = read_bands(path)
         if bands is None:
             raise EegopsError(f"{path}: this model is served on band tables. Give one, or use `eegops predict`.")
         values = bands.select(self.channels, self.signals.bands).reshape(len(bands.values), -1)
-        return values, {"subject": subject or self.subject_of(path) or ""}
+        return values, {"subject": options.subject or self._inputs.subject_of(path) or ""}
 
     def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
         """Answer a request: a row a trial."""

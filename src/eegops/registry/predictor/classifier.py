@@ -37,7 +37,7 @@ class Classifier:
     def _owner(self, subject: str | None) -> str | None:
         """Whose ensemble labels this subject; None for the one that serves everyone."""
         known = self._package.subjects
-        if not known or (len(known) == 1 and not subject):
+        if not known or (len(known) == 1 and not subject) or not self._package.dataset.people_known:
             return next(iter(known), None)
         if not subject:
             raise EegopsError(

@@ -9,20 +9,17 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.environment import say
-from eegops.common.errors import EegopsError, some
-from eegops.common.files import list_files
-from eegops.common.settings import parse
-from eegops.datasets.channels import locate, standard_names
+from eegops.common.errors import EegopsError, counted
+from eegops.datasets.channels import MissingChannelError, standard_names
 from eegops.datasets.contents import contents_of
 from eegops.datasets.contents.base import Epochs
-from eegops.datasets.contents.waveforms import WaveformEpochs, read_in_dataset
-from eegops.datasets.labels import find_events, name_classes
-from eegops.datasets.quality import find_problems
-from eegops.datasets.readers import is_recording
-from eegops.datasets.recording import Event, Recording
-from eegops.datasets.spec import Cut, Dataset, Reader, match_path
+from eegops.datasets.contents.waveforms import WaveformEpochs
+from eegops.datasets.recording import Event, NotARecordingError, Recording
+from eegops.datasets.spec import Cut
 from eegops.evaluation.predictions import decide, pool
 from eegops.registry.predictor.classifier import Classifier
+from eegops.registry.predictor.inputs import Inputs, Options
+from eegops.registry.predictor.wire import from_request, to_request
 from eegops.results.models import ModelPackage
 
 
@@ -33,97 +30,62 @@ class Predictor:
         self.folder, self.package, self.signals = folder, package, package.signals
         self.classes = list(package.record.classes)
         self.channels, self.sfreq = list(self.signals.channels), self.signals.sfreq
-        self.classify = Classifier(folder, package)
+        self.classify, self._inputs = Classifier(folder, package), Inputs(package)
         self._cut, self._clean = package.record.settings.epochs, package.record.settings.cleaning
 
-    def _dataset(self, reader: dict[str, Any] | None = None) -> Dataset:
-        """The training data's settings, with these changes. Only the model's own channels are asked for."""
-        settings = parse(Reader, self.package.dataset.reader.plain() | (reader or {}), "options")
-        if settings.channels:
-            settings = settings.model_copy(update={"channels": self.channels})
-        return self.package.dataset.model_copy(update={"reader": settings})
-
-    def _label_epochs(self, epochs: Epochs, name: str) -> pd.DataFrame:
+    def _label_epochs(self, epochs: Epochs) -> pd.DataFrame:
+        for note in epochs.notes:
+            say(f"{epochs.name}: {note}")
+        if epochs.rejected:
+            say(f"{epochs.name}: {counted(len(epochs.rejected), 'epoch')} left out: over {self._clean.reject:g} µV")
         if epochs.rows.empty:
             seconds = self.signals.n_times / self.sfreq
-            raise EegopsError(f"{name}: it holds no whole epoch of {seconds:g} s. Give a longer recording.")
-        if epochs.lost:
-            say(f"{name}: {epochs.lost} events were passed over: too short, past the end or holding NaNs")
+            raise EegopsError(
+                f"{epochs.name}: it holds no whole, usable epoch of {seconds:g} s. Give a longer recording."
+            )
         return self.classify(epochs.read, epochs.rows, epochs.signals)
 
     def label_trials(self, folder: Path, files: list[str], trials: pd.DataFrame) -> pd.DataFrame:
         """One decision for each of these surveyed trials, from the raw files, indexed by trial."""
-        contents = contents_of(folder, self._dataset())
-        cut = ((name, contents.epochs(name, trials, self.signals, self._cut, self._clean)) for name in files)
-        answers = [self._label_epochs(epochs, name) for name, epochs in cut if epochs]
+        contents = contents_of(folder, self._inputs.dataset())
+        answers = [
+            self._label_epochs(epochs)
+            for name in files
+            for epochs in contents.epochs(name, trials, self.signals, self._cut, self._clean)
+            if len(epochs.rows)
+        ]
         if not answers:
             raise EegopsError(f"{folder}: read as this model's training data was, it has none of these trials.")
         return decide(pool(pd.concat(answers), ["trial"])).set_index("trial", drop=False).rename_axis(None)
 
-    def _label(
-        self, recording: Recording, events: Sequence[Event] | None, name: str, subject: str | None, step: float | None
-    ) -> pd.DataFrame:
+    def _label(self, name: str, recording: Recording, events: Sequence[Event], options: Options) -> pd.DataFrame:
         """At events or, without them, in sliding windows."""
-        cut = self._cut
+        cut, seconds = self._cut, self.signals.n_times / self.sfreq
         if not events:
-            stretch = (recording.epoch_length or recording.data.shape[1]) / recording.sfreq
-            events = [Event(i * stretch, stretch, "") for i in range(round(recording.seconds / stretch))]
-            cut = Cut(window=self.signals.n_times / self.sfreq, hop=step or cut.hop)
+            events, cut = recording.whole_trials(), Cut(window=seconds, hop=options.step or cut.hop)
         trials = pd.DataFrame([event[:3] for event in events], columns=["onset", "duration", "label"])
         if not cut.duration:  # a marker without a length stands for one epoch
-            trials.loc[trials["duration"] <= 1 / recording.sfreq, "duration"] = (
-                cut.start + self.signals.n_times / self.sfreq
-            )
-        trials = trials.assign(subject=subject or "", recording=name, trial=[f"{name}#{i}" for i in range(len(trials))])
-        return self._label_epochs(WaveformEpochs(recording, trials, self.signals, cut, self._clean, name), name)
+            trials.loc[trials["duration"] <= 1 / recording.sfreq + 1e-9, "duration"] = cut.start + seconds
+        trials = trials.assign(
+            subject=options.subject or "", recording=name, trial=[f"{name}#{i}" for i in trials.index]
+        )
+        return self._label_epochs(
+            WaveformEpochs(name, recording, trials, self.signals, cut, self._clean, options.interpolate)
+        )
 
-    def subject_of(self, path: Path) -> str | None:
-        """The subject that the dataset's pattern finds in the end of a path, preferring one of a bundle's."""
-        parts = path.absolute().parts
-        found = [match_path(self.package.dataset.subject, "/".join(parts[-depth:])) for depth in range(1, len(parts))]
-        names = [name for name in found if name]
-        bundled = self.package.subjects
-        return next((name for name in names if name in bundled or not bundled), None)
-
-    def read(self, path: Path, reader: dict[str, Any] | None = None) -> Recording:
-        """Read a file as the training files were, whether or not it has their label column."""
-        return read_in_dataset(path, self._dataset(reader))
-
-    def events_of(self, recording: Recording, path: Path, codes: Sequence[str] | None) -> list[Event]:
-        """The events with these codes or, by default, those that marked the training trials."""
-        labels = self.package.dataset.labels
-        if codes:
-            beside = find_events(recording, labels, path) if labels.origin == "events-file" else []
-            chosen = sorted(event for event in beside or recording.events if event.code in codes)
-            if not chosen:
-                present = sorted({event.code for event in beside or recording.events})
-                raise EegopsError(
-                    f"{path}: no event {some(codes)}. It has: {some(present, 12) or 'none'}. Correct --events."
+    def _file(self, path: Path, options: Options) -> list[pd.DataFrame]:
+        answers = []
+        for name, recording, events, own in self._inputs.read(path, options):
+            try:
+                answers.append(self._label(name, recording, events, own).assign(subject=own.subject or name))
+            except MissingChannelError as error:
+                more = (
+                    "It has too few channels of known position to interpolate."
+                    if options.interpolate
+                    else "Or add --interpolate."
                 )
-            return chosen
-        if labels.origin == "ranges":
-            return []  # the training recordings' timetable says nothing about a new one
-        events = find_events(recording, labels, path)
-        if labels.origin == "subjects":
-            return events
-        known = {name.casefold() for name in self.classes}
-        return [event for event in name_classes(events, labels) if event.code.casefold() in known]
-
-    def _file(
-        self,
-        path: Path,
-        subject: str | None,
-        events: Sequence[str] | None,
-        step: float | None,
-        reader: dict[str, Any] | None,
-    ) -> pd.DataFrame:
-        recording, subject = self.read(path, reader), subject or self.subject_of(path)
-        for problem in recording.warnings + find_problems(recording):
-            say(f"{path}: {problem}")
-        found = [] if step else self.events_of(recording, path, events)
-        if not found and not step and recording.seconds >= 2 * self.signals.n_times / self.sfreq:
-            say(f"{path}: none of the model's events; labelling in sliding windows")
-        return self._label(recording, found, str(path), subject, step).assign(subject=subject or str(path))
+                raise EegopsError(f"{error} {more}") from None
+        return answers
 
     def predict(
         self,
@@ -134,6 +96,7 @@ class Predictor:
         step: float | None = None,
         per_subject: bool = False,
         reader: dict[str, Any] | None = None,
+        interpolate: bool = False,
     ) -> pd.DataFrame:
         """Label files, or all recordings in folders: `recording, onset, predicted, p_<class>...`.
 
@@ -144,15 +107,20 @@ class Predictor:
             step: Label sliding windows this many seconds apart. A file without events gets windows anyway.
             per_subject: Average each subject's rows into one decision; `recording` is then the subject.
             reader: Settings of the dataset file's `reader` to change, such as ``{"sfreq": 128}``.
+            interpolate: Make up a channel that a recording lacks from the others, in place of an error.
         """
-        if step is not None and (events or not 0 < step < np.inf):
-            raise EegopsError("--step is a positive number of seconds, and excludes --events. Give one of them.")
-        files: list[Path] = []
+        options, answers = Options(subject, events, step, reader or {}, interpolate), []
         for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
-            files += [path / name for name in list_files(path) if is_recording(name)] if path.is_dir() else [path]
-        if not files:
+            for file in self._inputs.files_in(path) if path.is_dir() else [path]:
+                try:
+                    answers += self._file(file, options)
+                except NotARecordingError as error:
+                    if file == path:
+                        raise
+                    say(f"{file}: left out: {error.cause(file)}")
+        if not answers:
             raise EegopsError("These paths hold no recording. Give files, or folders of them.")
-        frame = pd.concat([self._file(path, subject, events, step, reader) for path in files], ignore_index=True)
+        frame = pd.concat(answers, ignore_index=True)
         if per_subject:
             frame = decide(pool(frame, ["subject"]).assign(recording=lambda f: f["subject"], onset=0.0))
         return self.answer(frame)
@@ -175,46 +143,36 @@ class Predictor:
         groups neighbours with the same entry in ``codes``.
         """
         values = np.array(data, np.float64)
-        if values.ndim != 2 or len(values) != len(channels) or values.shape[1] < 2 or not 1 <= sfreq < 1e6:
-            raise EegopsError(
-                f"Expected ({len(channels)} channels, samples) and a rate in Hz; got {values.shape} at {sfreq}."
-            )
-        given: list[list[Any]] = [[] if each is None else list(each) for each in (onsets, durations, codes)]
-        starts, lengths, names = given
-        if {len(lengths), len(names)} - {0, len(starts)} or (step is not None and not 0 < step < np.inf):
-            raise EegopsError(
-                "`durations` and `codes` need an entry for each of `onsets`, and `step` must be positive."
-            )
-        events = [Event(*event) for event in zip(starts, lengths or repeat(0.0), names or repeat(""), strict=False)]
-        return self.answer(
-            self._label(Recording(values, sfreq, standard_names(channels)), events, "input", subject, step)
-        )
+        if values.ndim != 2 or len(values) != len(channels):
+            raise EegopsError(f"Expected ({len(channels)} channels, samples); got {values.shape}.")
+        recording = Recording(values, sfreq, standard_names(channels))
+        return self._in_memory(recording, (onsets, durations, codes), Options(subject, step=step))
 
-    def request(
-        self, path: Path, subject: str | None, codes: list[str] | None, step: float | None, reader: dict[str, Any]
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    def _in_memory(
+        self, recording: Recording, events: Sequence[Sequence[Any] | None], options: Options
+    ) -> pd.DataFrame:
+        """``events`` are the onsets, durations and codes."""
+        if recording.data.shape[1] < 2 or not 1 <= recording.sfreq < 1e6:
+            raise EegopsError(f"Expected samples and a rate in Hz; got {recording.data.shape} at {recording.sfreq}.")
+        starts, lengths, names = ([] if each is None else list(each) for each in events)
+        if {len(lengths), len(names)} - {0, len(starts)}:
+            raise EegopsError("`durations` and `codes` need an entry for each of `onsets`.")
+        listed = [Event(*event) for event in zip(starts, lengths or repeat(0.0), names or repeat(""), strict=False)]
+        return self.answer(self._label("input", recording, listed, options))
+
+    def request(self, path: Path, options: Options) -> tuple[np.ndarray, dict[str, Any]]:
         """The table, in the order of ``signals.columns``, and the params that ``serve`` takes for this file."""
-        recording = self.read(path, reader)
-        events = [] if step else self.events_of(recording, path, codes)
-        return recording.data[locate(self.channels, recording.channels, path)].T, {
-            "subject": subject or self.subject_of(path) or "",
-            "sfreq": float(recording.sfreq),
-            "step": float(step or 0),
-            "onsets": [event.onset for event in events],
-            "durations": [event.duration for event in events],
-            "codes": [event.code for event in events],
-        }
+        found = self._inputs.read(path, options)
+        if len(found) > 1:
+            found = [each for each in found if each.recording.subject == options.subject]
+        if len(found) != 1:
+            raise EegopsError(f"{path} holds several recordings, and a request is for one. Choose it with --subject.")
+        return to_request(found[0], self.channels)
 
     def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
-        """Answer a request: a row a sample. MLflow gives a param that is not set as 0 or empty."""
-        return self.predict_array(
-            table.to_numpy().T,
-            params.get("sfreq") or self.sfreq,
-            list(table.columns),
-            step=params.get("step") or None,
-            subject=params.get("subject") or None,
-            **{key: params.get(key) for key in ("onsets", "durations", "codes")},
-        )
+        """Answer a request: a row a sample."""
+        recording, options = from_request(table, params, self.sfreq)
+        return self._in_memory(recording, [params.get(key) for key in ("onsets", "durations", "codes")], options)
 
     def answer(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The public columns."""

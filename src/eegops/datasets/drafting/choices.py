@@ -1,0 +1,91 @@
+"""What the user has said of a folder, and the command that would say it."""
+
+import re
+import shlex
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from eegops.common.errors import EegopsError
+
+_READER_FLAGS = {"names": "channels"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The flags of `eegops add`, as they were typed; ``reader`` has those that are `reader` settings."""
+
+    name: str | None = None
+    classes: str | None = None
+    subject: str | None = None
+    session: str | None = None
+    label: str | None = None
+    subject_column: str | None = None
+    session_column: str | None = None
+    label_column: str | None = None
+    table: str | None = None
+    events_file: str | None = None
+    ranges: str | None = None
+    start: float | None = None
+    duration: float | None = None
+    window: float | None = None
+    per_subject: bool | None = None
+    reader: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for flag in ("subject", "session", "label"):
+            try:
+                groups = re.compile(getattr(self, flag) or "()").groups
+            except re.error as error:
+                raise EegopsError(f"--{flag}: not a regular expression ({error}). Correct it.") from None
+            if groups > 1 or (flag == "label" and not groups):
+                raise EegopsError(
+                    f"--{flag}: the pattern has {groups} groups. Put one pair of parentheses around the name."
+                )
+        rivals = (
+            ("subject", "subject_column"),
+            ("session", "session_column"),
+            ("label", "ranges", "events_file"),
+            ("label", "ranges", "label_column"),
+        )
+        for names in rivals:
+            if len(given := [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]) > 1:
+                raise EegopsError(f"{' and '.join(given)} say the same thing in two ways. Give one of them.")
+
+    @property
+    def named_classes(self) -> dict[str, str]:
+        """From `T1=left,T2=right`. A code alone is its own name."""
+        pairs = [pair.partition("=") for pair in self.classes.split(",")] if self.classes else []
+        return {code.strip(): label.strip() or code.strip() for code, _, label in pairs}
+
+    @property
+    def time_ranges(self) -> list[dict[str, Any]]:
+        """From `rest=0-60,task=60-120`."""
+        found = [
+            re.fullmatch(r"\s*(.+?)\s*=\s*(\d+\.?\d*)\s*-\s*(\d+\.?\d*)\s*", part)
+            for part in (self.ranges or "").split(",")
+        ]
+        if not all(found):
+            raise EegopsError(
+                f"--ranges: '{self.ranges}' is not a list of classes and seconds. Write rest=0-60,task=60-120."
+            )
+        return [{"label": each[1], "start": float(each[2]), "end": float(each[3])} for each in found if each]
+
+    def command(self, folder: Path, **more: str) -> str:
+        """The command with these choices and ``more``, to paste into a shell."""
+        given = {
+            each.name: getattr(self, each.name) for each in fields(self) if each.name not in ("reader", "per_subject")
+        }
+        given |= {_READER_FLAGS.get(name, name): value for name, value in self.reader.items()} | more
+        words = ["eegops", "add", str(folder)]
+        for name, value in given.items():
+            if value is not None:
+                text = (
+                    ",".join(value)
+                    if isinstance(value, list)
+                    else f"{value:g}"
+                    if isinstance(value, float)
+                    else str(value)
+                )
+                words += [f"--{name.replace('_', '-')}", text]
+        return shlex.join(words + {True: ["--per-subject"], False: ["--across-subjects"], None: []}[self.per_subject])

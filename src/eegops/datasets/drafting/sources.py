@@ -1,0 +1,140 @@
+"""The places in a folder that may hold its classes: events in or beside the recordings, and tables."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from eegops.common.errors import EegopsError
+from eegops.common.tables import TABLE_SUFFIXES, key
+from eegops.datasets.drafting.choices import Choices
+from eegops.datasets.drafting.scan import Scan
+from eegops.datasets.event_files import events_file, read_events, stem_of
+from eegops.datasets.lookup import FileTable, SubjectTable
+from eegops.datasets.markers import is_mark
+from eegops.datasets.recording import ANNOTATIONS, Event
+from eegops.datasets.sensors import is_label, is_trigger
+
+_EVENT_WORDS = re.compile(r"(?i)eve|annot|mark|label|trig|hypno|^y\.")
+_EVENT_SUFFIXES = (*TABLE_SUFFIXES, ".fif", ".eve", ".edf", ".npy")
+_HOUSEKEEPING = re.compile(r"(?i)(comment|syncstatus)/")
+_MOST_TABLES = 20
+
+
+@dataclass
+class EventSource:
+    """A dataset's `labels`, the events that they find in each recording, and how to say them with ``flags``."""
+
+    labels: dict[str, Any]
+    events: list[list[Event]]
+    title: str
+    flags: dict[str, str] = field(default_factory=dict)
+    is_named: bool = True
+
+    def __post_init__(self) -> None:
+        self.codes = {code for own in self.events for event in own for code in (event.code, event.unmasked) if code}
+        # A plain `bad` beside `good` is a class.
+        rated = {"bad"} if "good" in map(str.lower, self.codes) else set()
+        self.events = [
+            [e for e in own if e.code.lower() in rated or not (is_mark(e.code) or _HOUSEKEEPING.match(e.code))]
+            for own in self.events
+        ]
+
+    @property
+    def counts(self) -> Counter[str]:
+        """How often each code stands."""
+        return Counter(event.code for own in self.events for event in own)
+
+    @property
+    def incidental(self) -> set[str]:
+        """Codes without a length that no recording repeats, such as `Recording starts`."""
+        trials = {e.code for own in self.events for e in own if e.duration >= 0.25}
+        trials |= {code for own in self.events for code, count in Counter(e.code for e in own).items() if count > 1}
+        return set(self.counts) - trials
+
+    @property
+    def has_classes(self) -> bool:
+        """Whether it has two codes, and more than incidental ones."""
+        return len(self.counts) > 1 and len(self.incidental) < len(self.counts)
+
+
+def _beside_patterns(scan: Scan) -> list[str]:
+    """The patterns that other files have beside the recordings, the commonest first."""
+    siblings: dict[PurePosixPath, list[str]] = {}
+    for other in map(PurePosixPath, scan.others):
+        if other.name.lower().endswith(_EVENT_SUFFIXES):
+            siblings.setdefault(other.parent, []).append(other.name)
+    found: Counter[str] = Counter()
+    alone = Counter(PurePosixPath(name).parent for name in scan.names)
+    for name in scan.names:
+        stem, parent = stem_of(Path(name)), PurePosixPath(name).parent
+        for sibling in siblings.get(parent, ()):
+            rest = sibling.removeprefix(stem)
+            if rest != sibling and rest[0] in "._-" and (_EVENT_WORDS.search(rest) or rest.lower() in TABLE_SUFFIXES):
+                found["{stem}" + rest] += 1
+            elif ending := re.search(r"(?i)[-_]hypnogram\.edf$", sibling):
+                found["*" + ending[0]] = 1
+            elif alone[parent] == 1 and re.fullmatch(r"(?i)(y|labels?|events|markers|annotations)\.\w+", sibling):
+                found[sibling] += 1
+    return [pattern for pattern, _ in found.most_common(3)]
+
+
+def _beside(scan: Scan, pattern: str, column: str | None) -> EventSource:
+    events = []
+    for name, recordings in scan.recordings.items():
+        file = events_file(scan.folder / name, pattern)
+        events += [read_events(file, recording, column) if file else [] for recording in recordings]
+    labels = {"from": "events-file", "file": pattern} | ({"name": column} if column else {})
+    return EventSource(labels, events, f"the files {pattern}", {"events_file": pattern})
+
+
+def _inside(scan: Scan, origin: str) -> EventSource:
+    events = [[event for event in recording.events if event.origin == origin] for recording in scan.all]
+    if origin == ANNOTATIONS:
+        return EventSource({"from": ANNOTATIONS}, events, "the annotations", {"label_column": ANNOTATIONS})
+    in_table = any(recording.row_samples is not None for recording in scan.all)
+    labels, is_named = (
+        {"from": "column" if in_table else "stim", "name": origin},
+        is_trigger(origin) or is_label(origin),
+    )
+    title = f"the {'column' if in_table else 'channel'} {origin}"
+    return EventSource(labels, events, title, {"label_column": origin}, is_named or key(origin) == "y" or not in_table)
+
+
+def event_sources(scan: Scan, choices: Choices) -> list[EventSource]:
+    """Files beside the recordings, then annotations, then channels and columns; or just the chosen one."""
+    if choices.events_file:
+        return [_beside(scan, choices.events_file, choices.label_column)]
+    origins = Counter(event.origin for recording in scan.all for event in recording.events)
+    chosen = [origin for origin in origins if choices.label_column and key(origin) == key(choices.label_column)]
+    if chosen:
+        return [_inside(scan, chosen[0])]
+    sources = []
+    for pattern in _beside_patterns(scan):
+        try:
+            sources.append(_beside(scan, pattern, choices.label_column))
+        except EegopsError as error:
+            if _EVENT_WORDS.search(pattern) and "no column" not in str(error):
+                raise
+            scan.left_out[pattern] = str(error).partition(". ")[0].partition(": ")[2]
+    if choices.label_column:
+        return sources
+    return sources + [
+        _inside(scan, origin) for origin in sorted(origins, key=lambda o: (o != ANNOTATIONS, -origins[o]))
+    ]
+
+
+def find_tables(scan: Scan, choices: Choices) -> tuple[dict[str, FileTable], dict[str, SubjectTable]]:
+    """The tables near the top of the folder that list most of its files, and those that list subjects."""
+    names = sorted((name for name in scan.others if name.lower().endswith(TABLE_SUFFIXES)), key=lambda n: n.count("/"))
+    by_file, by_subject = {}, {}
+    for name in [choices.table] if choices.table else names[:_MOST_TABLES]:
+        with suppress(*(() if choices.table else (EegopsError,))):
+            table = FileTable(scan.folder / name, scan.names)
+            if len(table.rows) >= (1 if choices.table else len(scan.names) / 2):
+                by_file[name] = table
+            else:
+                by_subject[name] = SubjectTable(scan.folder / name)
+    return by_file, by_subject

@@ -1,0 +1,115 @@
+"""Read new files as a model's training files were read, and find where to label them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from eegops.common.environment import say
+from eegops.common.errors import EegopsError, some
+from eegops.common.settings import parse
+from eegops.datasets.labels import find_events, name_classes, part_names, read_in_dataset
+from eegops.datasets.listing import is_general, list_recordings
+from eegops.datasets.quality import find_problems
+from eegops.datasets.recording import EVENTS_FILE, Event, Recording
+from eegops.datasets.spec import Column, Dataset, Reader, match_path
+from eegops.datasets.survey import describes_recordings, matches_files
+from eegops.results.models import ModelPackage
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asks of a prediction, as ``Predictor.predict`` describes it."""
+
+    subject: str | None = None
+    events: Sequence[str] | None = None
+    step: float | None = None
+    reader: dict[str, Any] = field(default_factory=dict)
+    interpolate: bool = False
+
+    def __post_init__(self) -> None:
+        if self.step is not None and (self.events or not 0 < self.step < math.inf):
+            raise EegopsError("--step is a positive number of seconds, and excludes --events. Give one of them.")
+
+
+class Input(NamedTuple):
+    """A recording to label at ``events`` or, without any, in windows. Its ``options`` name its subject, if known."""
+
+    name: str
+    recording: Recording
+    events: list[Event]
+    options: Options
+
+
+class Inputs:
+    """The reading side of one model."""
+
+    def __init__(self, package: ModelPackage) -> None:
+        self._package = package
+
+    def dataset(self, reader: dict[str, Any] | None = None) -> Dataset:
+        """The training data's settings, with these changes. Channels that the model does not use may be absent."""
+        dataset = self._package.dataset
+        settings = parse(Reader, dataset.reader.plain() | (reader or {}) | {"channels": None}, "options")
+        return dataset.model_copy(update={"reader": settings})
+
+    def files_in(self, folder: Path) -> list[Path]:
+        """The recordings of a folder. Beside files of the training format, other tables and arrays are passed over."""
+        listing, dataset = list_recordings(folder), self._package.dataset
+        names = [name for name in listing.names if not describes_recordings(name, dataset)]
+        usual = {name for name in names if matches_files(name, dataset)}
+        others = [name for name in names if usual and name not in usual and is_general(name)]
+        for note in listing.notes + ([f"{some(others)}: left out: not of the training format"] if others else []):
+            say(note)
+        return [folder / name for name in names if name not in others]
+
+    def subject_of(self, path: Path, recording: Recording | None = None) -> str | None:
+        """The subject that a file names, or that the dataset's pattern finds in the end of its path."""
+        dataset, bundled = self._package.dataset, self._package.subjects
+        own = recording.subject if recording else None
+        if isinstance(dataset.subject, Column) or not dataset.people_known:
+            return own
+        parts = path.absolute().parts
+        found = [match_path(dataset.subject, "/".join(parts[-depth:])) for depth in range(1, len(parts))]
+        return next((name for name in found if name and (name in bundled or not bundled)), own)
+
+    def _events(self, name: str, recording: Recording, codes: Sequence[str] | None) -> list[Event]:
+        """The events with these codes or, by default, those that marked the training trials."""
+        labels, record = self._package.dataset.labels, self._package.record
+        if codes:
+            present = [event for event in recording.events if event.origin == EVENTS_FILE] or recording.events
+            chosen = sorted((e for e in present if e.code in codes or e.unmasked in codes), key=lambda e: e[:3])
+            if not chosen:
+                have = some(sorted({event.code for event in present}), 12) or "none"
+                raise EegopsError(f"{name}: no event {some(codes)}. It has: {have}. Correct --events.")
+            return chosen
+        if labels.origin in ("files", "path") and record.settings.epochs.window:
+            return []  # all of it, not just as much as training took of each file
+        # The training recordings' timetable says nothing about a new one.
+        events = [] if labels.origin == "ranges" else find_events(recording, labels, name)
+        if not labels.of_whole_files:
+            known = {label.casefold() for label in record.classes}
+            events = [event for event in name_classes(events, labels) if event.code.casefold() in known]
+        if not events and recording.seconds >= 2 * self._package.signals.n_times / self._package.signals.sfreq:
+            say(f"{name}: none of the model's events; labelling in sliding windows")
+        return events
+
+    def read(self, path: Path, options: Options) -> list[Input]:
+        """A file's recordings, whether or not it has the labels of the training files. Its problems are said."""
+        recordings, found = (
+            read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels)),
+            [],
+        )
+        for name, recording in zip(part_names(str(path), recordings), recordings, strict=True):
+            for problem in recording.warnings + find_problems(recording):
+                say(f"{name}: {problem}")
+            events = [] if options.step else self._events(name, recording, options.events)
+            # Several people in one file are told apart by it, wherever it lies.
+            subject = options.subject or (
+                recording.subject if len(recordings) > 1 and not self._package.subjects else None
+            )
+            found.append(
+                Input(name, recording, events, replace(options, subject=subject or self.subject_of(path, recording)))
+            )
+        return found
