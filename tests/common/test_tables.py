@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from eegops import EegopsError
-from eegops.common.tables import csv_text, read_table
+from eegops.common.tables import csv_text, parse_table, read_table
 
 CLEAN = "subject,onset,label\n007,1.5,rest\n008,2.25,task\n009,-3.125,rest\n"
 SAVED = {
@@ -61,3 +61,25 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 def test_text_cannot_become_a_formula():
     frame = pd.DataFrame({"name": ["=1+1", "@x", "-1", "ok"], "value": np.array([-1.0, 2, 3, 4])})
     assert csv_text(frame).splitlines()[1:] == ["'=1+1,-1.0", "'@x,2.0", "-1,3.0", "ok,4.0"]
+
+
+@pytest.mark.parametrize("first", ["\u22121.5", "\uff11.5", "inf"])
+def test_an_odd_number_does_not_make_the_first_row_a_header(tmp_path, first):
+    (tmp_path / "t.csv").write_text(f"{first},7.5,2.5,4.5\n1.5,2.5,3.5,0.5\n2.5,1.5,0.5,3.5\n")
+    table = parse_table(tmp_path / "t.csv")
+    assert not table.named and list(table.numbers("2")) == [7.5, 2.5, 1.5]
+    assert abs(table.numbers("1")[0]) in (1.5, np.inf)
+
+
+def test_a_spoilt_cell_in_the_first_row_is_named_and_a_header_of_numbers_is_kept(tmp_path):
+    (tmp_path / "t.csv").write_text("#REF!,7.5,2.5,4.5\n1.5,2.5,3.5,0.5\n2.5,1.5,0.5,3.5\n")
+    with pytest.raises(EegopsError, match="line 1: '#REF!'"):
+        parse_table(tmp_path / "t.csv").numbers("1")
+    (tmp_path / "t.csv").write_text("time,1,2,3\n1.5,2.5,3.5,0.5\n2.5,1.5,0.5,3.5\n")
+    assert list(parse_table(tmp_path / "t.csv").frame) == ["time", "1", "2", "3"]
+
+
+def test_a_title_and_a_footer_are_not_rows(tmp_path):
+    (tmp_path / "t.csv").write_text("Study 1,,,\n" + "1.5,2.5,3.5,0.5\n2.5,1.5,0.5,3.5\n" * 2 + "End of export\n")
+    table = parse_table(tmp_path / "t.csv")
+    assert not table.named and list(table.numbers("1")) == [1.5, 2.5, 1.5, 2.5]

@@ -40,7 +40,7 @@ def test_every_file_that_a_stage_runs_is_in_its_hash(tmp_path):
         ("stages.train", "evaluation/metrics/auroc.py", "reporting/report.html"),
         ("stages.report", "reporting/report.html", "registry/logging.py"),
         ("evaluation.fitting", "training/modules.py", "reporting/figures.py"),
-        ("evaluation.fitting", "models/layers.py", "datasets/readers/exports.py"),
+        ("evaluation.fitting", "models/layers.py", "datasets/readers/devices.py"),
         ("representations.scalp_images", "datasets/channels.py", "representations/ssfi.py"),
     ],
 )

@@ -21,10 +21,10 @@ from eegops.common.text import check_file, read_text
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
 _SPACES = " "
-_COMMENT = re.compile(r'"?(%|#|sep=)')
+_COMMENT = re.compile(r'"?(%|#(?!N/A|[A-Z/0]+[!?])|sep=)')  # but not a spreadsheet's #REF!
 _CLOCK = re.compile(r"[\d/ T-]*\d\d?:\d\d:\d\d[\d.,]*")
 _HEAD_LINES = 200
-_NUMBER = re.compile(r"[-+]?(\d*[.,]?\d+|\d+\.)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+\u2212]?((\d*[.,]?\d+|\d+\.)([eE][-+\u2212]?\d+)?|[Ii]nf)")
 _MISSING = ["", "nan", "NaN", "NAN", "n/a", "N/A", "NA", "#N/A", "null", "NULL"]
 
 
@@ -35,6 +35,12 @@ class NotATableError(EegopsError):
 def key(name: object) -> str:
     """A name without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def one_spelling(names: np.ndarray) -> np.ndarray:
+    """Words that differ only in letter case, all in their commonest spelling. Single letters stay as they are."""
+    spelling = {name.casefold(): name for name, _ in reversed(Counter(names).most_common())}
+    return np.array([spelling[name.casefold()] if len(name) > 1 else name for name in names], dtype=object)
 
 
 @dataclass
@@ -73,7 +79,7 @@ class Table:
         values = self.frame[column]
         if values.dtype.kind in "fiub":
             return values.to_numpy(np.float64)
-        text = values.astype("str").str.strip().str.replace("\u2212", "-")
+        text = values.astype("str").str.normalize("NFKC").str.strip().str.replace("\u2212", "-")
         if not text.str.contains(".", regex=False).any():
             text = text.str.replace(",", ".")
         parsed = pd.to_numeric(text, errors="coerce")
@@ -106,6 +112,12 @@ def _is_data(cells: list[str]) -> bool:
     return all(cell in _MISSING or _NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell) for cell in cells)
 
 
+def _is_spoilt_data(cells: list[str]) -> bool:
+    """Whether a line is numbers but for a stray cell. Numbers that name columns, such as times, rise."""
+    numbers = [float(cell.replace("\u2212", "-").replace(",", ".")) for cell in cells if _NUMBER.fullmatch(cell)]
+    return 2 * len(numbers) > len(cells) and not (np.diff(numbers) > 0).all()
+
+
 def _layout(path: Path, lines: list[str]) -> tuple[str, int]:
     """The delimiter, and the index of the first line that is as full as the rows below it."""
     body = [(i, line) for i, line in enumerate(lines) if line.strip(_DELIMITERS + ' "') and not _COMMENT.match(line)]
@@ -130,10 +142,11 @@ def _header(lines: list[str], top: int, delimiter: str) -> tuple[list[str] | Non
     if len(cells) > 2 and [cell for cell in cells if cell] == list(map(str, range(len(cells) - (not cells[0])))):
         return None, top + 1  # a data frame's default names
     # Names do not stand again in the next row, as the class of a labelled row does.
-    if not _is_data([cell for cell, under in zip_longest(cells, below) if cell != under]):
+    own = [cell for cell, under in zip_longest(cells, below) if cell != under]
+    if not _is_data(own) and not _is_spoilt_data(cells):
         return cells, top + 1
     above = _cells(lines[top - 1].lstrip("#% "), delimiter) if top else []
-    if len(above) >= 2 and not any(map(_NUMBER.fullmatch, above)):
+    if sum(map(bool, above)) >= 2 and not any(map(_NUMBER.fullmatch, above)):
         commented = bool(_COMMENT.match(lines[top - 1]))
         if len(above) == len(cells) or (len(above) >= len(cells) / 2 and not commented):
             return above, top  # as numpy.savetxt writes it; or a header that is too short, which is refused later
@@ -161,6 +174,15 @@ def _refuse_spill(path: Path, frame: pd.DataFrame, width: int, delimiter: str) -
     else:
         fix = f"Name the last {'column' if extra == 1 else f'{extra} columns'} in the header, such as Marker."
     raise EegopsError(f"{path}, line {line}: more cells than the header has names. {fix}")
+
+
+def _without_footer(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the last rows that have just a first cell, where all others fill at least three."""
+    filled = frame.notna().sum(axis=1).to_numpy()
+    body = len(np.trim_zeros((filled > 1) | frame.iloc[:, :1].isna().any(axis=1).to_numpy(), "b"))
+    if body in (0, len(frame)) or filled[:body].min() < 3:
+        return frame
+    return frame.iloc[:body]
 
 
 def parse_table(path: Path, text_columns: Collection[str] = ()) -> Table:
@@ -204,7 +226,7 @@ def parse_table(path: Path, text_columns: Collection[str] = ()) -> Table:
         raise EegopsError(f"{path}: {first_line(error)}. Give every row the same columns.") from None
     frame.index = frame.index + first + 1
     _refuse_spill(path, frame, max(names, default=0) + 1, delimiter)
-    frame = frame[list(names)].rename(columns=names).dropna(how="all")
+    frame = _without_footer(frame[list(names)].rename(columns=names).dropna(how="all"))
     if frame.empty:
         raise NotATableError(f"{path}: no rows under the header. Check that the export finished.")
     if not header:

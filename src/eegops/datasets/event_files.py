@@ -155,7 +155,7 @@ def has_onsets(table: Table) -> bool:
 
 def table_events(table: Table, recording: Recording, column: str | None) -> list[Event]:
     """Rows with an onset, maybe a duration or an end, and a code. A row without an onset is passed over."""
-    codes = table.texts(table.need(column) if column else table.need(*CODE_COLUMNS))
+    codes = table.texts(table.need(column) if column else table.find(*CODE_COLUMNS) or table.need("label"))
     onset, sample = table.find(*_ONSET_COLUMNS), table.find("sample")
     duration, end = table.find("duration", "duration s", "duration ms"), table.find(*_END_COLUMNS)
     if not onset and not sample:

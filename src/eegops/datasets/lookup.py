@@ -7,10 +7,8 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
 from eegops.common.errors import EegopsError
-from eegops.common.tables import Table, parse_table, read_table
+from eegops.common.tables import Table, one_spelling, parse_table, read_table
 from eegops.datasets.event_files import stem_of
 from eegops.datasets.readers.columns import FILE_COLUMNS, SUBJECT_COLUMNS
 
@@ -35,12 +33,6 @@ def match_ids(wanted: Iterable[str], known: Iterable[str]) -> dict[str, str]:
         name: spare[_loosely(name)][0] for name in left if len(spare[_loosely(name)]) == claims[_loosely(name)] == 1
     }
     return {name: name for name in wanted & known} | loose
-
-
-def one_spelling(names: np.ndarray) -> np.ndarray:
-    """Words that differ only in letter case, all in their commonest spelling. Single letters stay as they are."""
-    spelling = {name.casefold(): name for name, _ in reversed(Counter(names).most_common())}
-    return np.array([spelling[name.casefold()] if len(name) > 1 else name for name in names], dtype=object)
 
 
 def _as_text(path: Path) -> Table:

@@ -5,10 +5,10 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from eegops.common.errors import EegopsError, some
+from eegops.common.tables import one_spelling
 from eegops.datasets.contents import contents_of
 from eegops.datasets.contents.base import Survey
 from eegops.datasets.listing import list_recordings
-from eegops.datasets.lookup import one_spelling
 from eegops.datasets.spec import Column, Dataset
 
 

@@ -10,11 +10,10 @@ import pandas as pd
 
 from eegops.common.errors import EegopsError, some
 from eegops.common.store import Signals, StoreWriter
-from eegops.common.tables import TABLE_SUFFIXES, NotATableError, Table, parse_table
+from eegops.common.tables import TABLE_SUFFIXES, NotATableError, Table, one_spelling, parse_table
 from eegops.datasets.channels import is_site, locate, standard_name
 from eegops.datasets.contents.base import Contents, Epochs, Survey
 from eegops.datasets.labels import name_classes
-from eegops.datasets.lookup import one_spelling
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.recording import Event, content_hash
 from eegops.datasets.spec import Cut

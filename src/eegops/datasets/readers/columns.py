@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.errors import EegopsError, counted, some
-from eegops.common.tables import Table, key
+from eegops.common.tables import Table, key, one_spelling
 from eegops.datasets import sensors
 from eegops.datasets.channels import find_channels, standard_name
 from eegops.datasets.clock import bridge, counter_losses, lay_out_rows
@@ -175,13 +175,21 @@ def recordings_of(table: Table, request: Request, sfreq: float | None, epoched: 
     if table.find("elements"):  # Muse apps put blinks and connection notes in rows of their own
         table = replace(table, frame=table.frame.dropna(how="all", subset=roles.channels))
     owners = pd.DataFrame(
-        {what: table.texts(c) if c else "" for what, c in (("subject", roles.subject), ("session", roles.session))},
+        {
+            what: one_spelling(table.texts(column)) if column else ""
+            for what, column in (("subject", roles.subject), ("session", roles.session))
+        },
         range(len(table.frame)),
     )
     recordings = []
     for (subject, session), rows in owners.groupby(["subject", "session"], sort=False).indices.items():
         if roles.subject and not subject:
             raise EegopsError(f"{table.path}, line {table.frame.index[rows[0]]}: no '{roles.subject}'. Fill it in.")
+        if len(rows) == 1 < len(table.frame):
+            raise EegopsError(
+                f"{table.path}, line {table.frame.index[rows[0]]}: the only row of "
+                f"'{'/'.join(filter(None, (subject, session)))}'. Spell it as in the other rows, or remove the row."
+            )
         own = table if len(rows) == len(table.frame) else replace(table, frame=table.frame.iloc[rows])
         recording = _recording(own, roles, request, sfreq, np.r_[False, np.diff(rows) > 1], epoched)
         recording.subject, recording.session = subject or None, session or None
