@@ -19,7 +19,7 @@ hardware:
 
 promotion:
   min_gain: 0.01  # of balanced accuracy over the champion, on the hold-out
-  confidence: 0.8  # the share of bootstrap draws in which the challenger must lead
+  confidence: 0.96  # a model that is no better is promoted at most 1 - confidence of the time
   alpha: 0.05  # for its permutation test against chance
 
 # Any setting of one experiment, as <study>: <experiment>: ...; it wins over pipelines/<study>.yaml.

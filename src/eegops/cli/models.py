@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -35,10 +36,14 @@ def predict(
     """Label recordings; CSV goes to standard output."""
     from eegops.common.tables import csv_text
     from eegops.registry.loading import load_model
+    from eegops.registry.predictor.recordings import VerdictWarning
 
     predictor = load_model(model)
     if predictor.package.record.simulated:
         say("This model was trained on simulated signals.")
+    if predictor.caution:
+        say(f"Warning: {predictor.caution}")
+        warnings.simplefilter("ignore", VerdictWarning)
     codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
     answer = predictor.predict(
         paths, subject=subject, events=codes, step=step, per_subject=per_subject, reader=reader, interpolate=interpolate

@@ -78,6 +78,7 @@ def audit(
     print(found.title)
     for control in found.controls:
         print(f"\n[{'WARNING' if control.warning else 'ok'}] {control.name}\n{control.text}")
+    print(f"\nVerdict: {found.verdict}")
 
 
 def ui(port: int = 5000) -> None:

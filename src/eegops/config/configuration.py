@@ -113,6 +113,11 @@ class Configuration:
             base = inherited
         return merge(base, self._on_dataset(layer, dataset, where))
 
+    def parent(self, study: str, name: str) -> str | None:
+        """What an experiment `extends`."""
+        layer = self.recipe(study).experiments.get(name) or self.params.overrides.get(study, {}).get(name, {})
+        return str(layer["extends"]).removeprefix(f"{study}/") if "extends" in layer else None
+
     def _override(self, study: str, name: str, dataset: str) -> Patch:
         return self._on_dataset(self.params.overrides.get(study, {}).get(name, {}), dataset, "params.yaml")
 

@@ -43,6 +43,7 @@ class Job(_Planned):
     """An experiment on a dataset, ready to train. `cuts` says in words what the budget took.
 
     A protocol that augments before it splits has its entry in `augmented_tensors`; the others use `tensor`.
+    A tuned experiment names the one that it was `tuned_from`.
     """
 
     study: str
@@ -50,6 +51,7 @@ class Job(_Planned):
     name: str
     simulated: bool
     people_known: bool = True
+    tuned_from: str | None = None
     experiment: Experiment
     protocols: dict[str, Protocol]
     epochs: str
@@ -128,6 +130,7 @@ class Planner:
         return Job(
             study=study, dataset=dataset, name=name, simulated=simulated, experiment=experiment, protocols=protocols,
             people_known=configuration.dataset(dataset).people_known,
+            tuned_from=configuration.parent(study, name) if experiment.tuned else None,
             epochs=epochs, tensor=tensor, augmented_tensors=augmented, budget=budget, limits=limits, cuts=cuts,
         )  # fmt: skip
 

@@ -18,7 +18,7 @@ class Promotion(Settings):
     """What a challenger must show on the hold-out to become the champion."""
 
     min_gain: Annotated[float, Field(ge=0, lt=1)] = 0.01
-    confidence: Share = 0.8
+    confidence: Share = 0.96
     alpha: Share = 0.05
 
 

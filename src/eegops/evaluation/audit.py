@@ -2,28 +2,26 @@
 
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
 from eegops.common.errors import EegopsError, suggest
 from eegops.common.recall import balanced_accuracy
-from eegops.common.store import Store
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
-from eegops.datasets.epoching import write_epochs
 from eegops.evaluation import controls
+from eegops.evaluation.confounds import open_probes, stored_eye_probe
 from eegops.evaluation.fitting import seed_of
+from eegops.evaluation.permutations import Null, permuted_labels
 from eegops.evaluation.runs import Run, planned_runs
-from eegops.evaluation.significance import permuted_labels
-from eegops.representations.cleaning import Cleaning
+from eegops.evaluation.timing import time_control
 from eegops.results.audits import AuditRecord
-from eegops.results.epochs import open_epochs, read_survey
+from eegops.results.epochs import open_epochs
+from eegops.results.index import read_index
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
-from eegops.results.raw import raw_folder
-from eegops.results.runs import read_predictions, read_run
+from eegops.results.runs import RunRecord, read_predictions, read_run
 
 
 def _refit(run: Run, seed: int, labels: np.ndarray) -> float:
@@ -53,29 +51,41 @@ def _refit(run: Run, seed: int, labels: np.ndarray) -> float:
     return balanced_accuracy(np.concatenate(truth), np.concatenate(predicted))
 
 
-def run_controls(run: Run, plan: TrainPlan, compute: Compute, refits: int = 0) -> AuditRecord:
-    """With ``refits``, the permutation test retrains the network that many times."""
-    root, job = run.root, run.job
-    record, predictions = read_run(root, run.name), read_predictions(root, run.name)
-    labelings = list(permuted_labels(run.tensor().rows, refits)) if refits else []
+def _scored(root: Path, name: str) -> RunRecord:
+    """A run's record. One that an earlier release scored gets its p-value here."""
+    record = read_run(root, name)
+    if "p_value" in record.metrics:
+        return record
+    return record.model_copy(
+        update={"metrics": record.metrics | {"p_value": Null.of(read_predictions(root, name)).p()}}
+    )
+
+
+def run_controls(
+    run: Run, plan: TrainPlan, compute: Compute, refits: int = 0, headline: str | None = None
+) -> AuditRecord:
+    """The controls on a run's epochs, of its own score or the ``headline``'s. ``refits`` retrain on permuted labels."""
+    record = _scored(run.root, headline or run.name)
+    labelings = list(permuted_labels(run.rows(), refits)) if refits else []
     refitted = run_jobs(partial(_refit, run, plan.seed), labelings, compute, "Permutations")
-    survey, raw = read_survey(root, job.dataset), raw_folder(root, job.dataset)
-    with TemporaryDirectory(prefix="eegops-") as folder:
-        # Uncleaned: filters and alignment would mix the channels, and hide where an effect comes from.
-        write_epochs(raw, plan.datasets[job.dataset], survey, job.experiment.epochs, Cleaning(), Path(folder), job)
-        epochs = Store(Path(folder))
-        held_out = epochs.rows[run.holdout_unit].isin(run.held_out).to_numpy()
-        probes = controls.Probes(epochs, run.protocol, run.split_seed, held_out)
+    doubts = record.evidence.doubts if record.evidence else []
+    units = (
+        f"Classes were dealt to each {record.evidence.unit}, and none is divided." if record.evidence else "Unknown."
+    )
+    with open_probes(run, plan) as probes:
         found = [
             controls.control("Leakage", record.leaky, "; ".join(record.findings) or "The split is clean."),
-            controls.permutation_control(predictions, refitted),
+            controls.permutation_control(record, refitted),
             probes.identity(),
             probes.overlap(),
-            probes.eyes(record.metrics["balanced_accuracy"]),
-            controls.time_control(survey.trials),
+            controls.eyes_control(stored_eye_probe(run, plan) or probes.eyes(), record.metrics["balanced_accuracy"]),
+            time_control(run.design.trials),
+            controls.control(
+                "Independent units", bool(doubts), f"Note that {'; and '.join(doubts)}." if doubts else units
+            ),
         ]
     title = f"{record.label} on {record.data_label}. Scores are balanced accuracy."
-    return AuditRecord(title=title, run=run.name, controls=found)
+    return AuditRecord(title=title, run=record.name, controls=found, verdict=read_index(run.root).verdict(record.name))
 
 
 def audit_experiment(

@@ -5,23 +5,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from eegops.common import recall
 from eegops.common.store import Store
-from eegops.datasets.channels import NEAR_EYES
-from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
+from eegops.datasets.channels import NEAR_EYES, scalp_positions
+from eegops.evaluation.permutations import p_value, permuted_labels
 from eegops.evaluation.probes import Split, forest_score, probe_features, ridge_scores
-from eegops.evaluation.significance import p_value, permutation_p, permuted_labels
+from eegops.protocols.design import Design
+from eegops.protocols.folds import make_folds
 from eegops.protocols.provenance import codes, labels_belong_to_subjects, shares_samples
 from eegops.protocols.spec import Protocol
-from eegops.results.audits import Control
+from eegops.results.audits import Control, EyeProbe
+from eegops.results.runs import RunRecord
+from eegops.results.verdicts import ALPHA
 
 MAX_ROWS = 10_000
 PROBE_PERMUTATIONS = 199
 EFFECT = 0.1  # how far above chance a nuisance must score to matter
 EYES_SHARE = 0.75  # of the margin over chance
-_TIME_BINS = 6
 
 
 def control(name: str, warning: bool, text: str, **values: float) -> Control:
@@ -29,54 +30,35 @@ def control(name: str, warning: bool, text: str, **values: float) -> Control:
     return Control(name=name, warning=bool(warning), text=text, values={k: float(v) for k, v in values.items()})
 
 
-def permutation_control(predictions: pd.DataFrame, refitted: Sequence[float] = ()) -> Control:
+def permutation_control(record: RunRecord, refitted: Sequence[float] = ()) -> Control:
     """The score against permuted labels: with the predictions held fixed or, given its scores, retrained."""
-    score = balanced_accuracy(predictions)
-    p = p_value(score, refitted) if refitted else permutation_p(predictions)
-    level = "between subjects" if labels_belong_to_subjects(predictions) else "between each subject's trials"
+    score, unit = record.metrics["balanced_accuracy"], record.evidence.unit if record.evidence else "trial"
+    p = p_value(score, refitted) if refitted else record.metrics["p_value"]
+    level = "between subjects" if unit == "subject" else f"between each subject's {unit}s"
     how = f"retraining {len(refitted)} times" if refitted else "its predictions held fixed"
-    verdict = "so it is above chance" if p <= 0.05 else "so it cannot be told from chance"
-    text = f"The experiment scores {score:.1%}. With labels permuted {level} ({how}), p = {p:.3f}, {verdict}."
-    return control("Permuted labels", p > 0.05, text, score=score, p=p)
+    end = "so shuffled labels seldom do as well" if p <= ALPHA else "so it cannot be told from chance"
+    text = f"{record.experiment} scores {score:.1%}. With labels permuted {level} ({how}), p = {p:.3f}, {end}."
+    return control("Permuted labels", p > ALPHA, text, score=score, p=p)
 
 
-def time_control(trials: pd.DataFrame) -> Control:
-    """Whether a trial's place in its recording, or the trial before it, gives away its class."""
-    name = "Class and time"
-    recordings = codes(trials["recording"])
-    if trials.groupby("recording")["label"].nunique().max() < 2:
-        return control(name, False, "Each recording has one class, so time within it cannot matter.")
-    middle = trials["onset"] + trials["duration"] / 2
-    place = (
-        middle / (trials["onset"] + trials["duration"] + 1e-6).groupby(recordings).transform("max") * _TIME_BINS
-    ).to_numpy(int)
-    labelings = [codes(trials["label"]), *permuted_labels(trials, PROBE_PERMUTATIONS)]
-    n_classes, follows = labelings[0].max() + 1, np.flatnonzero(recordings[1:] == recordings[:-1])
+def eyes_explain(probe: EyeProbe, score: float) -> bool:
+    """Whether the channels near the eyes give most of this score's margin, and those at the back of the head do not."""
+    near, far, best = (value - probe.chance for value in (probe.near, probe.far, max(probe.whole, score)))
+    return probe.p <= ALPHA and near >= max(EYES_SHARE * best, EFFECT / 2) and far < EYES_SHARE * near
 
-    def by_place(labels: np.ndarray) -> float:
-        counts = np.zeros((recordings.max() + 1, _TIME_BINS, n_classes))
-        np.add.at(counts, (recordings, place, labels), 1 / np.bincount(labels)[labels])
-        others = counts.sum(axis=0) - counts
-        return recall.balanced_accuracy(labels, others[recordings, place].argmax(axis=1))
 
-    def by_neighbour(labels: np.ndarray) -> float:
-        return recall.balanced_accuracy(labels[follows + 1], labels[follows])
-
-    found = {}
-    for guess in (by_place, by_neighbour):
-        score, *null = map(guess, labelings)
-        found[guess.__name__] = score, p_value(score, null) <= 0.01 and score > 1 / n_classes + EFFECT
-    confounded = any(flagged for _, flagged in found.values())
+def eyes_control(probe: EyeProbe | None, score: float) -> Control:
+    """The score from the channels near the eyes alone."""
+    name = "Channels near the eyes"
+    if probe is None:
+        return control(name, False, "None of the experiment's channels are next to the eyes, or all are.")
+    suspect = eyes_explain(probe, score)
     text = (
-        f"Without any EEG, a trial's place in its recording gives {found['by_place'][0]:.1%} and "
-        f"the class of the trial "
-        f"before it {found['by_neighbour'][0]:.1%} (chance {1 / n_classes:.1%}). "
-    ) + (
-        "Class is confounded with time: drift or fatigue can pass for the class."
-        if confounded
-        else "Class does not follow time."
-    )
-    return control(name, confounded, text, **{key: score for key, (score, _) in found.items()})
+        f"A linear model of the {probe.view} at {', '.join(probe.channels)} alone scores {probe.near:.1%} "
+        f"(p = {probe.p:.3f}); at the back of the head it reaches {probe.far:.1%}, with all channels "
+        f"{probe.whole:.1%}, and the experiment {score:.1%} (chance {probe.chance:.1%}). "
+    ) + ("Eye movements may account for much of the score." if suspect else "The eyes do not account for the score.")
+    return control(name, suspect, text, eyes_alone=probe.near, far=probe.far, all_channels=probe.whole, p=probe.p)
 
 
 @dataclass
@@ -84,19 +66,20 @@ class Probes:
     """The controls that fit quick models on the uncleaned ``epochs``, under a run's protocol."""
 
     epochs: Store
+    design: Design
     protocol: Protocol
     seed: int
     held_out: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         self._kept = np.arange(0, len(self.epochs.rows), -(-len(self.epochs.rows) // MAX_ROWS))
-        self._rows = self.epochs.rows.iloc[self._kept]
+        self._rows = self.design.describe(self.epochs.rows.iloc[self._kept])
         self._labels = codes(self._rows["label"])
         self._chance = 1 / (self._labels.max() + 1)
 
     def _splits(self, protocol: Protocol) -> list[Split]:
         held = None if self.held_out is None else self.held_out[self._kept]
-        folds = protocol.model_copy(update={"run_folds": None}).split(self._rows, self.seed, held).folds()
+        folds = make_folds(self._rows, self.design, protocol.model_copy(update={"run_folds": None}), self.seed, held)
         return [(np.concatenate(fold.members[0]), fold.test) for fold in folds]
 
     @cached_property
@@ -156,30 +139,26 @@ class Probes:
         ) + ("This protocol shuffles them." if leaks else "This protocol keeps them apart.")
         return control(name, leaks, text, shuffled=shuffled, own_protocol=own)
 
-    def eyes(self, experiment_score: float) -> Control:
-        """The score from the channels near the eyes alone."""
-        name, channels = "Channels near the eyes", self.epochs.signals.channels
+    def eyes(self) -> EyeProbe | None:
+        """None where no channel is near the eyes, or all are."""
+        channels = self.epochs.signals.channels
         near = [i for i, channel in enumerate(channels) if channel in NEAR_EYES]
         if not 0 < len(near) < len(channels):
-            return control(
-                name, False, f"{'All' if near else 'None'} of the experiment's channels are next to the eyes."
-            )
+            return None
         labelings = np.array([self._labels, *permuted_labels(self._rows, PROBE_PERMUTATIONS)])
         alone = {
             view: ridge_scores(x, labelings, self._own)
             for view, x in probe_features(self.epochs, self._kept, near).items()
         }
-        view = max(alone, key=lambda key: alone[key][0])
         score, *null = np.max(list(alone.values()), axis=0)  # the null gets the same choice of view
-        whole = max(ridge_scores(x, labelings[:1], self._own)[0] for x in self._features.values())
-        p, margin = p_value(score, null), max(whole, experiment_score) - self._chance
-        suspect = p <= 0.05 and score - self._chance >= max(EYES_SHARE * margin, EFFECT / 2)
-        text = (
-            f"A linear model of the {view} at {', '.join(channels[i] for i in near)} alone scores "
-            f"{score:.1%} (p = {p:.3f}); "
-            f"with all channels it reaches {whole:.1%}, and the experiment {experiment_score:.1%} "
-            f"(chance {self._chance:.1%}). "
-        ) + (
-            "Eye movements may account for much of the score." if suspect else "The eyes do not account for the score."
+        placed, points = scalp_positions(channels)
+        forward = dict(zip(placed, points[:, 1], strict=True))
+        others = sorted(set(range(len(channels))) - set(near), key=lambda index: (forward.get(index, 0.0), index))
+        far, whole = (
+            max(ridge_scores(x, labelings[:1], self._own)[0] for x in views.values())
+            for views in (probe_features(self.epochs, self._kept, others[: len(near)]), self._features)
         )
-        return control(name, suspect, text, eyes_alone=score, all_channels=whole, p=p)
+        return EyeProbe(
+            view=max(alone, key=lambda key: alone[key][0]), channels=[channels[i] for i in near],
+            near=score, far=far, whole=whole, chance=self._chance, p=p_value(score, null),
+        )  # fmt: skip

@@ -1,42 +1,79 @@
-"""Intervals of a score. Subjects and trials are resampled whole, never single windows."""
+"""95% intervals, from the jackknife over clusters and Student's t."""
 
 import numpy as np
 import pandas as pd
 
-from eegops.evaluation.predictions import hits
+from eegops.evaluation.predictions import arrays_of, hits
+from eegops.protocols.provenance import codes
 
-BOOTSTRAP_DRAWS = 2000
-
-
-def resampling_units(frame: pd.DataFrame) -> np.ndarray:
-    """Subjects; for a single subject, trials. The windows of a trial are never drawn apart."""
-    return pd.factorize(frame["subject" if frame["subject"].nunique() > 1 else "trial"])[0]
+Interval = tuple[float, float]
 
 
-def resampled(units: np.ndarray, values: np.ndarray, draws: int = BOOTSTRAP_DRAWS) -> np.ndarray:
-    """(draws, columns): the sums of the (rows, columns) ``values`` over units drawn with replacement."""
-    sums = np.stack([np.bincount(units, column) for column in values.T], axis=1)
-    rng = np.random.default_rng(0)
-    return np.array([sums[rng.integers(len(sums), size=len(sums))].sum(axis=0) for _ in range(draws)])
+def _shifts(values: np.ndarray, groups: np.ndarray, clusters: np.ndarray) -> np.ndarray:
+    """How far the sum of the groups' means falls without each cluster; NaN where a group would be empty."""
+    width = groups.max() + 1
+    sums, counts = (
+        np.bincount(clusters * width + groups, weights, (clusters.max() + 1) * width).reshape(-1, width)
+        for weights in (values, None)
+    )
+    left = counts.sum(axis=0) - counts
+    return ((sums - counts * sums.sum(axis=0) / counts.sum(axis=0)) / np.where(left, left, np.nan)).sum(axis=1)
 
 
-def interval(frame: pd.DataFrame) -> tuple[float, float]:
-    """A 95% interval of the accuracy.
+def _variance(shifts: np.ndarray) -> float:
+    return float((len(shifts) - 1) * shifts.var())
 
-    The bootstrap's standard error is widened by Student's t, because percentiles of a few subjects cover
-    far less than 95%. The interval is never narrower than Wilson's for the number of independent
-    decisions, so subjects that happen to score alike do not make it vanish.
-    """
+
+def balanced_variance(frame: pd.DataFrame, clusters: np.ndarray) -> float:
+    """The squared standard error of the balanced accuracy; NaN if one cluster holds all of a class."""
+    labels = codes(frame["label"])
+    return _variance(_shifts(hits(frame), labels, clusters) / (labels.max() + 1))
+
+
+def _decisions(frame: pd.DataFrame) -> pd.Series:
+    """How many independent decisions each class has: its trials, or its units if each is all right or all wrong."""
+    units = codes(frame["unit"])
+    all_or_none = np.isin(np.bincount(units, hits(frame)) / np.bincount(units), (0, 1)).all()
+    return frame.groupby("label", observed=True)["unit" if all_or_none else "trial"].nunique()
+
+
+def _bounds(score: float, variance: float, n_clusters: int, n_decisions: float) -> Interval:
+    """Never narrower than Wilson's interval, so that clusters which happen to score alike do not make it vanish."""
     from scipy.special import stdtrit
 
-    right, units = hits(frame), resampling_units(frame)
-    count, mean = units.max() + 1, right.mean()
-    if count < 2:
+    if n_clusters < 2 or np.isnan(variance):
         return 0.0, 1.0
-    sums = resampled(units, np.c_[right, np.ones(len(right))])
-    half = stdtrit(count - 1, 0.975) * (sums[:, 0] / sums[:, 1]).std() * np.sqrt(count / (count - 1))
-    all_or_none = np.isin(np.bincount(units, right) / np.bincount(units), (0, 1)).all()
-    one_label_each = frame.groupby(units)["label"].nunique().max() == 1
-    z2 = 1.96**2 / (count if all_or_none and one_label_each else frame["trial"].nunique())
-    centre, reach = (mean + z2 / 2) / (1 + z2), np.sqrt(z2 * mean * (1 - mean) + z2**2 / 4) / (1 + z2)
-    return float(max(0, min(mean - half, centre - reach))), float(min(1, max(mean + half, centre + reach)))
+    half, z2 = stdtrit(n_clusters - 1, 0.975) * np.sqrt(variance), 1.96**2 / n_decisions
+    centre, reach = (score + z2 / 2) / (1 + z2), np.sqrt(z2 * score * (1 - score) + z2**2 / 4) / (1 + z2)
+    return float(max(0, min(score - half, centre - reach))), float(min(1, max(score + half, centre + reach)))
+
+
+def _auroc_shifts(positive: np.ndarray, scores: np.ndarray, clusters: np.ndarray) -> np.ndarray:
+    """From DeLong's placements: the share of the other side that each row is rightly ranked against."""
+    from scipy.stats import rankdata
+
+    below = rankdata(scores)
+    for side in (positive, ~positive):
+        below[side] = (below[side] - rankdata(scores[side])) / (~side).sum()
+    return _shifts(np.where(positive, below, 1 - below), positive.astype(int), clusters)
+
+
+def intervals(
+    frame: pd.DataFrame, scores: dict[str, float], clusters: np.ndarray, widening: float = 1.0
+) -> dict[str, float]:
+    """The bounds of the accuracy, balanced accuracy and AUROC in ``scores``. ``widening`` multiplies each variance."""
+    decisions, (truth, probabilities) = _decisions(frame), arrays_of(frame)
+    balanced = len(decisions) ** 2 / (1 / decisions).sum()
+    overall = _variance(_shifts(hits(frame), np.zeros(len(frame), int), clusters))
+    known = {
+        "": (scores["accuracy"], overall, decisions.sum()),
+        "balanced_": (scores["balanced_accuracy"], balanced_variance(frame, clusters), balanced),
+    }
+    if "auroc" in scores:
+        shifts = [_auroc_shifts(truth == c, probabilities[:, c], clusters) for c in np.unique(truth)]
+        known["auroc_"] = scores["auroc"], _variance(np.mean(shifts, axis=0)), balanced
+    bounds: dict[str, float] = {}
+    for prefix, (score, variance, count) in known.items():
+        low, high = _bounds(score, widening * variance, clusters.max() + 1, count)
+        bounds |= {f"{prefix}ci_low": low, f"{prefix}ci_high": high}
+    return bounds

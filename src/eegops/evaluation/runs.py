@@ -11,11 +11,14 @@ from eegops.common.errors import EegopsError
 from eegops.common.files import digest
 from eegops.common.store import Store
 from eegops.config.plan import Job
+from eegops.evaluation.doubts import Faults, find_faults
 from eegops.protocols.audit import find_leaks, why_subjects_apart
-from eegops.protocols.provenance import labels_belong_to_subjects
+from eegops.protocols.design import Design
+from eegops.protocols.folds import at_positions, make_folds
+from eegops.protocols.provenance import label_of_subjects, labels_belong_to_subjects
 from eegops.protocols.spec import HOLDOUT, Protocol
 from eegops.protocols.splitter import Fold
-from eegops.results.epochs import open_tensor, read_survey
+from eegops.results.epochs import open_tensor, read_design
 from eegops.results.holdout import Unit, held_out_units
 from eegops.results.plan import TrainPlan
 from eegops.results.runs import model_name, run_name
@@ -24,9 +27,7 @@ from eegops.training.spec import Training
 
 def first_subjects(rows: pd.DataFrame, count: int | None) -> np.ndarray:
     """The rows of a budget's subjects: the first by name, from each class in turn if labels belong to subjects."""
-    labels = rows.groupby("subject", observed=True)["label"].first().rename(index=str).astype(str)
-    labels = labels.loc[sorted(labels.index)]
-    if count is None or count >= len(labels):
+    if count is None or count >= len(labels := label_of_subjects(rows)):
         return np.arange(len(rows))
     if labels_belong_to_subjects(rows):
         labels = labels.iloc[np.argsort(labels.groupby(labels).cumcount().to_numpy(), kind="stable")]
@@ -67,6 +68,15 @@ class Run:
         return open_tensor(self.root, self.tensor_name)
 
     @property
+    def design(self) -> Design:
+        """The dataset's people and independent units."""
+        return read_design(self.root, self.job.dataset)
+
+    def rows(self) -> pd.DataFrame:
+        """The tensor's table, with `person` and `unit`."""
+        return self.design.describe(self.tensor().rows)
+
+    @property
     def holdout_unit(self) -> Unit:
         """What the hold-out is made of."""
         return "trial" if self.job.per_subject else "subject"
@@ -74,8 +84,7 @@ class Run:
     @cached_property
     def held_out(self) -> set[str]:
         """The dataset's held-out subjects or trials."""
-        trials = read_survey(self.root, self.job.dataset).trials
-        return held_out_units(self.root, self.job.dataset, trials, self.holdout_unit)
+        return held_out_units(self.root, self.job.dataset, self.design.trials, self.holdout_unit)
 
     def split(self, rows: pd.DataFrame, members: int = 1, rotate: bool = False) -> list[Fold]:
         """The protocol's folds over ``rows``."""
@@ -85,19 +94,18 @@ class Run:
         part = rows if len(kept) == len(rows) else rows.iloc[kept]
         held = part[self.holdout_unit].isin(self.held_out).to_numpy() if is_holdout else None
         try:
-            folds = self.protocol.split(part, self.split_seed, held).folds(members, rotate)
+            folds = make_folds(part, self.design, self.protocol, self.split_seed, held, members, rotate)
         except EegopsError as error:
             raise EegopsError(f"{self.job}: {error}") from None
-        kept = kept.astype(np.int32)
-        return [Fold(f.number, f.subject, [(kept[t], kept[v]) for t, v in f.members], kept[f.test]) for f in folds]
+        return at_positions(folds, kept)
 
     @cached_property
     def _audited(self) -> tuple[list[Fold], dict[str, str]]:
-        rows, experiment, protocol = self.tensor().rows, self.job.experiment, self.protocol
+        rows, experiment, protocol = self.rows(), self.job.experiment, self.protocol
         if experiment.decision == "subject" and not labels_belong_to_subjects(rows):
             raise EegopsError(f"{self.job}: `decision: subject` needs one label a subject. Remove it.")
         folds = self.split(rows, experiment.ensemble.members, experiment.ensemble.rotate)
-        apart = why_subjects_apart(rows, protocol.unseen_subjects or protocol.splitter.tests_other_subjects)
+        apart = why_subjects_apart(rows, protocol.claims_new_people)
         findings: dict[str, str] = {}
         for fold in folds:
             for train, validation in fold.members:
@@ -124,6 +132,10 @@ class Run:
     def findings(self) -> dict[str, str]:
         """Why the run is leaky; empty where it is clean."""
         return self._audited[1]
+
+    def faults(self) -> Faults:
+        """What is wrong with its design, short of a leak."""
+        return find_faults(self.rows(), self.design, self.folds, self.protocol.claims_new_people)
 
     @property
     def training(self) -> Training:

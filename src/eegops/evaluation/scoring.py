@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.files import file_hash
-from eegops.common.store import Store
+from eegops.common.store import SOURCE_SEPARATOR, Store
 from eegops.config.plan import Job
 from eegops.config.schema import Method
+from eegops.datasets.channels import NEAR_EYES
 from eegops.evaluation import metrics
-from eegops.evaluation.intervals import interval
+from eegops.evaluation.evidence import weigh
 from eegops.evaluation.metrics.accuracy import accuracy
 from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
-from eegops.evaluation.metrics.chance import chance
-from eegops.evaluation.predictions import decide, pool, pool_examples
+from eegops.evaluation.predictions import decide, hits, pool, pool_examples
 from eegops.evaluation.runs import Run
 from eegops.protocols.provenance import labels_belong_to_subjects
 from eegops.representations import build_representation
@@ -23,7 +23,7 @@ from eegops.results.fits import read_probabilities
 from eegops.results.raw import read_source
 from eegops.results.runs import FoldRecord, RunData, RunRecord, RunSettings, Scores, Split
 
-_PROVENANCE = ["subject", "recording", "trial", "onset", "label"]
+_PROVENANCE = ["subject", "recording", "trial", "onset", "label", "session"]
 
 
 def _predictions(run: Run, tensor: Store, index: int, rows: np.ndarray, fits: list[str]) -> pd.DataFrame:
@@ -53,13 +53,23 @@ def _validation_scores(frame: pd.DataFrame) -> Scores:
     return {"val_accuracy": accuracy(frame), "val_balanced_accuracy": balanced_accuracy(frame)}
 
 
-def _pooled_scores(frame: pd.DataFrame, per_subject: bool, folds: list[FoldRecord]) -> Scores:
-    """The scores over all folds, their interval, and their spread from fold to fold."""
-    scores, table = metrics.score(frame), pd.DataFrame([fold.metrics for fold in folds])
-    scores["ci_low"], scores["ci_high"] = interval(frame)
-    scores["chance"] = chance(frame, per_subject)
-    scores |= {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
+def validation_table(frame: pd.DataFrame, sources: np.ndarray | None = None) -> pd.DataFrame:
+    """From predictions with named folds to a row a fold and trial. An example counts for each of its ``sources``."""
+    keys = ["fold", "trial", "subject", "label"]
+    table = frame[keys].astype(object).assign(right=hits(frame))
+    if sources is not None and any(sources):
+        behind = [(made or own).split(SOURCE_SEPARATOR) for made, own in zip(sources, table["trial"], strict=True)]
+        table = table.assign(trial=behind).explode("trial")
+    return table.groupby(keys, sort=False, as_index=False)["right"].mean()
+
+
+def further_scores(frame: pd.DataFrame, folds: list[FoldRecord]) -> Scores:
+    """The spread from fold to fold; and the accuracy of one decision a subject, where each has one class."""
+    table = pd.DataFrame([fold.metrics for fold in folds])
+    scores = {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
     spread = table.filter(regex="^(accuracy|loss|mse|precision_.*|recall_.*|f1_.*)$").std().dropna()
+    if labels_belong_to_subjects(frame):
+        scores["subject_accuracy"] = accuracy(decide(pool(frame, ["subject"])))
     return scores | {f"sd_{name}": float(value) for name, value in spread.items()}
 
 
@@ -98,23 +108,23 @@ def _data(run: Run, tensor: Store) -> RunData:
     )
 
 
-def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame]:
-    """A run's record and its test predictions."""
+def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
+    """A run's record, its test predictions and its validation table."""
     job, tensor = run.job, run.tensor()
     tests, validations, folds = [], [], []
     for index, fold in enumerate(run.folds):
         fits = run.fit_names(fold)
         tests.append(_predictions(run, tensor, index, fold.test, fits))
-        validations.append(_validation_predictions(run, tensor, index))
+        validations.append(_validation_predictions(run, tensor, index).assign(fold=fold.name))
         own = metrics.score(tests[-1]) | _validation_scores(validations[-1]) | {"n_train": len(fold.members[0][0])}
         folds.append(FoldRecord(name=fold.name, subject=fold.subject, fits=fits, metrics=own))
-    predictions, validation = pd.concat(tests, ignore_index=True), pd.concat(validations)
-    scores = _pooled_scores(predictions, run.protocol.model_a_subject, folds) | _validation_scores(validation)
+    predictions, validation = run.design.describe(pd.concat(tests, ignore_index=True)), pd.concat(validations)
+    scores, evidence = weigh(predictions, run.protocol, run.faults())
+    scores |= further_scores(predictions, folds) | _validation_scores(validation)
+    near_eyes = {channel in NEAR_EYES for channel in tensor.signals.channels} == {True, False}
     outside = validation[~validation[run.holdout_unit].isin(run.held_out)]
     if len(outside):
         scores["selection_score"] = _validation_scores(outside)[f"val_{job.experiment.choose_by}"]
-    if labels_belong_to_subjects(tensor.rows):
-        scores["subject_accuracy"] = accuracy(decide(pool(predictions, ["subject"])))
     method = {name: getattr(job.experiment, name) for name in Method.model_fields}
     record = RunRecord(
         study=job.study,
@@ -132,5 +142,6 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame]:
         data=_data(run, tensor),
         folds=folds,
         metrics=scores,
+        evidence=evidence.model_copy(update={"near_eyes": near_eyes}),
     )
-    return record, predictions
+    return record, predictions, validation_table(validation, tensor.rows["sources"].to_numpy(object)[validation.index])

@@ -1,24 +1,95 @@
-"""Choose the experiment that each registered model is made of."""
+"""Choose among experiments by their validation rows, and only by rows that they share."""
 
-from eegops.evaluation.runs import Run
-from eegops.results.runs import read_run
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.recall import mean_recall
+from eegops.protocols.provenance import codes
 
 
-def choose(scored: list[Run]) -> dict[str, Run]:
-    """For each model name, the clean run with the best `choose_by` score on validation rows outside the hold-out.
+class Match(NamedTuple):
+    """Two experiments' validation scores on the trials that both have."""
 
-    An experiment is judged by its first clean protocol. A decision a subject is another task than a decision
-    an example, and the majority class is no model: neither competes.
+    winner: str
+    loser: str
+    winner_score: float
+    loser_score: float
+    n_trials: int
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A run's test predictions, and its validation table (see ``read_validation``). `fold` holds names in both."""
+
+    tests: pd.DataFrame
+    validation: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The experiment ``chosen`` in each fold, the ``matches`` that decided, and the chosen fits' test predictions.
+
+    ``candidates`` are the experiments that took part; the others have other folds.
     """
-    best: dict[str, tuple[float, Run]] = {}
-    judged = set()
-    for run in scored:
-        experiment = run.job.experiment
-        competes = experiment.decision != "subject" and experiment.network["kind"] != "majority"
-        if run.findings or str(run.job) in judged or not competes:
-            continue
-        judged.add(str(run.job))
-        score = read_run(run.root, run.name).metrics.get("selection_score", 0.0)
-        if run.model_name not in best or score > best[run.model_name][0]:
-            best[run.model_name] = (score, run)
-    return {name: run for name, (_, run) in best.items()}
+
+    candidates: list[str]
+    chosen: dict[str, str]
+    matches: pd.DataFrame
+    predictions: pd.DataFrame
+
+
+def contest(tables: Mapping[str, pd.DataFrame], by: str) -> tuple[str, list[Match]]:
+    """The best of these validation tables, by `accuracy` or `balanced_accuracy`; the earlier one, where equal.
+
+    Those with most trials meet first, so that one with few does not shrink the others' comparison.
+    """
+    stacked = pd.concat(tables.values())
+    trials, owners = codes(stacked["trial"]), np.repeat(np.arange(len(tables)), list(map(len, tables.values())))
+    shape = len(tables), trials.max(initial=-1) + 1
+    right, seen = (
+        np.bincount(owners * shape[1] + trials, weights, np.prod(shape)).reshape(shape)
+        for weights in (stacked["right"].to_numpy(float), None)
+    )
+    labels = np.zeros(shape[1], int)
+    if by == "balanced_accuracy":
+        labels[trials] = codes(stacked["label"])
+    names, matches = list(tables), []
+    best, *others = np.argsort(-(seen > 0).sum(axis=1), kind="stable")
+    for other in others:
+        if len(shared := np.flatnonzero(seen[best] * seen[other])):
+            counts = np.bincount(labels[shared])
+            scores = {
+                each: float(mean_recall(np.bincount(labels[shared], right[each, shared] / seen[each, shared]), counts))
+                for each in (best, other)
+            }
+            best, loser = (other, best) if scores[other] > scores[best] + 1e-12 else (best, other)
+            matches.append(Match(names[best], names[loser], scores[best], scores[loser], len(shared)))
+    return names[best], matches
+
+
+def _same_folds(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    """Whether they test some trials in common, and each of those in the same folds, as far as both have run."""
+    pairs = [set(zip(frame["fold"], frame["trial"], strict=True)) for frame in (first, second)]
+    folds, trials = ({pair[part] for pair in pairs[0]} & {pair[part] for pair in pairs[1]} for part in (0, 1))
+    return bool(pairs[0] & pairs[1]) and not any(f in folds and t in trials for f, t in pairs[0] ^ pairs[1])
+
+
+def select_in_folds(candidates: Mapping[str, Candidate], by: str) -> Selection:
+    """In each fold choose by its own validation rows, among the experiments that ran it."""
+    tested = {name: each.tests[["fold", "trial"]].drop_duplicates() for name, each in candidates.items()}
+    widest = max(tested.values(), key=len)
+    names = [name for name in candidates if tested[name] is widest or _same_folds(widest, tested[name])]
+    tests = {name: candidates[name].tests.groupby("fold", sort=False).indices for name in names}
+    validations = {name: candidates[name].validation.groupby("fold").indices for name in names}
+    chosen, decided, parts = {}, [], []
+    for fold in dict.fromkeys([*widest["fold"], *(fold for own in tests.values() for fold in own)]):
+        tables = {n: candidates[n].validation.iloc[validations[n][fold]] for n in names if fold in tests[n]}
+        chosen[fold], matches = contest(tables, by)
+        decided += [(fold, *match) for match in matches]
+        parts.append(candidates[chosen[fold]].tests.iloc[tests[chosen[fold]][fold]])
+    table = pd.DataFrame(decided, columns=["fold", *Match._fields])
+    return Selection(names, chosen, table, pd.concat(parts, ignore_index=True))

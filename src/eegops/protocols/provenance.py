@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from eegops.common.recall import balanced_accuracy
 from eegops.common.store import SOURCE_SEPARATOR
 
+_NAMED = 0.9  # the balanced accuracy of naming the commonest class of each group
 _TOUCHING = 1e-6  # seconds: windows that only meet share no sample
 
 
@@ -13,10 +15,43 @@ def codes(column: pd.Series) -> np.ndarray:
     return pd.factorize(column)[0]
 
 
+def groups_of(rows: pd.DataFrame, *columns: str) -> np.ndarray:
+    """Codes of the combinations of some columns, in order of first appearance."""
+    groups = np.zeros(len(rows), int)
+    for column in columns:
+        own = codes(rows[column]) + 1
+        groups = pd.factorize(groups * (own.max(initial=0) + 1) + own)[0]
+    return groups
+
+
+def commonest(labels: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """For each row, the commonest label of its group. Both are codes."""
+    width = labels.max() + 1
+    counts = np.bincount(groups * width + labels, minlength=(groups.max() + 1) * width)
+    return counts.reshape(-1, width).argmax(axis=1)[groups]
+
+
+def labels_belong_to(rows: pd.DataFrame, *columns: str) -> bool:
+    """Whether there are several classes, and these columns name a row's class. A few stray labels change nothing."""
+    labels = pd.factorize(rows["label"], use_na_sentinel=False)[0]
+    if labels.max(initial=0) < 1:
+        return False
+    named = commonest(labels, groups_of(rows, *columns))
+    # A class that is no group's own, and is rare, is a stray label; in an oddball task it is the point.
+    owned = np.isin(labels, named)
+    return bool(np.ptp(named) and owned.mean() >= 0.98 and balanced_accuracy(labels[owned], named[owned]) >= _NAMED)
+
+
 def labels_belong_to_subjects(rows: pd.DataFrame) -> bool:
-    """Whether there are several classes and each subject has just one."""
-    per_subject = rows.groupby("subject", observed=True)["label"].nunique()
-    return bool(rows["label"].nunique() > 1 and (per_subject <= 1).all())
+    """Whether each subject has one class."""
+    return labels_belong_to(rows, "subject")
+
+
+def label_of_subjects(rows: pd.DataFrame, column: str = "subject") -> pd.Series:
+    """Each subject's commonest class, by their name."""
+    labels, names = pd.factorize(rows["label"].to_numpy(object))
+    own = pd.Series(names[commonest(labels, codes(rows[column]))], rows[column].to_numpy(object))
+    return own[~own.index.duplicated()].sort_index()
 
 
 def shares_samples(rows: pd.DataFrame, these: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -13,12 +13,13 @@ class Serial(Splitter):
 
     def _first_trials(self, pool: np.ndarray) -> np.ndarray:
         """The rows of the first trials of each class."""
-        chosen = []
-        for label in np.unique(self._label[pool]):
-            trials = np.unique(self._trial[pool][self._label[pool] == label])
+        chosen, units = [], self._units(pool)
+        one_a_trial = np.unique(self._trial[pool], return_index=True)[1]
+        for label in np.unique(self._class[pool]):
+            own, sizes = np.unique(units[one_a_trial][self._class[pool][one_a_trial] == label], return_counts=True)
             wanted = self.protocol.train_trials
-            size = wanted if wanted and wanted < len(trials) else round(self.protocol.train_share * len(trials))
-            chosen.append(trials[: min(size, len(trials) - 1)])
+            size = wanted if wanted and wanted < sizes.sum() else round(self.protocol.train_share * sizes.sum())
+            chosen.append(own[: min(max(1, int((sizes.cumsum() <= size).sum())), len(own) - 1)])
         return self._rows_of(pool, chosen)
 
     def tests(self, pool: np.ndarray) -> list[np.ndarray]:

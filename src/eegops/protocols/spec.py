@@ -60,3 +60,8 @@ class Protocol(Settings):
     def unseen_subjects(self) -> bool:
         """Whether subjects, not trials, are what is dealt to the sides."""
         return self.splitter.deals_subjects and not self.per_subject
+
+    @property
+    def claims_new_people(self) -> bool:
+        """Whether its score is about people whom the model has not seen."""
+        return self.unseen_subjects or self.splitter.tests_other_subjects

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.errors import EegopsError
-from eegops.protocols.provenance import codes, labels_belong_to_subjects, shares_samples, trials_overlap
+from eegops.protocols.design import with_units
+from eegops.protocols.provenance import codes, commonest, labels_belong_to_subjects, shares_samples, trials_overlap
 from eegops.protocols.spec import Protocol
 
 
@@ -20,22 +21,26 @@ class Fold:
     subject: str | None
     members: list[tuple[np.ndarray, np.ndarray]]
     test: np.ndarray
+    session: str | None = None
 
     @property
     def name(self) -> str:
-        """Such as `fold-0` or `S001/fold-0`."""
-        return f"{self.subject}/fold-{self.number}" if self.subject else f"fold-{self.number}"
+        """Such as `fold-0`, `S001/fold-0` or `S001/day1/fold-0`."""
+        return "/".join(filter(None, (self.subject, self.session, f"fold-{self.number}")))
 
 
 class Splitter:
     """Splits one table by one protocol. Rows must be in time order within each subject.
 
     A kind of protocol sets the attributes that differ, and may override ``tests``. Validation rows, the purging of
-    overlapping windows and the checks are the same for all.
+    overlapping windows and the checks are the same for all. A unit (see `design.py`) stays whole, unless it is a
+    subject's only one of its class.
     """
 
     always_per_subject: ClassVar[bool] = False
     """Each subject has a model, whatever `per_subject` says."""
+    per_session: ClassVar[bool] = False
+    """Each session of a subject has a model."""
     deals_subjects: ClassVar[bool] = False
     """Whole subjects go to the sides, so the score is claimed for new people."""
     keeps_trials_whole: ClassVar[bool] = True
@@ -49,35 +54,53 @@ class Splitter:
     """The protocol that takes its place on a `per_subject` dataset."""
 
     def __init__(self, rows: pd.DataFrame, protocol: Protocol, seed: int, held_out: np.ndarray | None = None) -> None:
-        self.rows, self.protocol, self.seed, self.held_out = rows, protocol, seed, held_out
+        self.rows, self.protocol, self.seed, self.held_out = with_units(rows), protocol, seed, held_out
         self._subject, self._label, self._trial = (codes(rows[name]) for name in ("subject", "label", "trial"))
         self._overlap = self.keeps_trials_whole and trials_overlap(rows)
         self._forward = protocol.model_a_subject and self.forward_in_time
+        self._class, self._blocked = self._label, False
         if protocol.unseen_subjects:
-            self._unit = self._subject
-            self._stratum = self._label if labels_belong_to_subjects(rows) else np.zeros(len(rows), int)
-        else:
-            self._unit = self._trial if self.keeps_trials_whole else np.arange(len(rows))
-            # Overlapping trials go in blocks of time whatever their class, so that few are purged.
-            self._stratum = self._subject * (self._label.max() + 1) + (0 if self._overlap else self._label)
+            self._unit = codes(self.rows["person"])
+            belong = labels_belong_to_subjects(rows)
+            self._stratum = commonest(self._label, self._unit) if belong else np.zeros(len(rows), int)
+            return
+        self._unit = np.arange(len(rows))
+        if self.keeps_trials_whole:
+            units = codes(self.rows["unit"])
+            self._unit = self._trial[np.unique(units, return_index=True)[1]][units]  # the code of its first trial
+            self._class, self._blocked = commonest(self._label, units), bool((self._unit != self._trial).any())
+        # Overlapping trials go in stretches of time whatever their class, so that few are purged.
+        by_class = self._blocked or not self._overlap
+        self._stratum = self._subject * (self._label.max() + 1) + (self._class if by_class else 0)
+
+    def _units(self, pool: np.ndarray) -> np.ndarray:
+        """What is dealt to the sides, for each row of ``pool``."""
+        units, strata = self._unit[pool], self._stratum[pool]
+        if not self._blocked:
+            return units
+        alone = pd.Series(units).groupby(strata).transform("nunique").to_numpy() < 2
+        return np.where(alone, self._trial[pool], units)
 
     def _strata(self, pool: np.ndarray) -> Iterator[np.ndarray]:
         """The units of each stratum: in time order, or shuffled."""
         rng = np.random.default_rng(self.seed)
-        units, first = np.unique(self._unit[pool], return_index=True)
+        units, first = np.unique(self._units(pool), return_index=True)
         strata = self._stratum[pool][first]
         keep_order = (self._overlap or self._forward) and not self.protocol.unseen_subjects
         for stratum in np.unique(strata):
             yield units[strata == stratum] if keep_order else rng.permutation(units[strata == stratum])
 
     def _rows_of(self, pool: np.ndarray, units: list[np.ndarray]) -> np.ndarray:
-        return pool[np.isin(self._unit[pool], np.concatenate(units))]
+        return pool[np.isin(self._units(pool), np.concatenate(units))]
 
     def _parts(self, pool: np.ndarray, count: int) -> list[np.ndarray]:
         """``count`` even, stratified parts, fewer where there are fewer units."""
+        strata = list(self._strata(pool))
+        if self._blocked:  # so that each part has every class
+            count = min(count, max(2, *map(len, strata)))
         parts: list[list[np.ndarray]] = [[] for _ in range(count)]
         dealt = 0
-        for units in self._strata(pool):
+        for units in strata:
             owner = np.sort((dealt + np.arange(len(units))) % count)
             dealt += len(units)
             for number, part in enumerate(parts):
@@ -122,16 +145,21 @@ class Splitter:
         everything = np.arange(len(self.rows))
         return [(self._without(everything, part), part) for part in self._parts(everything, count)]
 
+    def _pools(self) -> Iterator[tuple[str | None, str | None, np.ndarray]]:
+        """The rows that are split among themselves, with their subject and session if they have just one."""
+        if not self.protocol.model_a_subject:
+            yield None, None, np.arange(len(self.rows))
+            return
+        for subject, pool in self.rows.groupby("subject", observed=True, sort=False).indices.items():
+            sessions = self.rows["session"].iloc[pool].to_numpy(object) if self.per_session else np.full(len(pool), "")
+            for session in dict.fromkeys(sessions):
+                yield str(subject), str(session) or None, pool[sessions == session]
+
     def folds(self, members: int = 1, rotate: bool = False) -> list[Fold]:
         """The folds. With ``rotate`` the members of a fold validate on different parts of its other rows."""
         everything = np.arange(len(self.rows))
-        pools: dict[str | None, np.ndarray] = {None: everything}
-        if self.protocol.model_a_subject:
-            pools = {
-                str(s): pool for s, pool in self.rows.groupby("subject", observed=True, sort=False).indices.items()
-            }
         folds = []
-        for subject, pool in pools.items():
+        for subject, session, pool in self._pools():
             for number, test in enumerate(self.tests(pool)):
                 rest = self._without(pool, test)
                 if not len(rest):
@@ -142,7 +170,7 @@ class Splitter:
                     validations = [self._validation(rest, number)] * members
                 if self.tests_other_subjects:
                     test = np.setdiff1d(everything, pool)
-                fold = Fold(number, subject, [(self._without(rest, part), part) for part in validations], test)
+                fold = Fold(number, subject, [(self._without(rest, part), part) for part in validations], test, session)
                 self._check(fold, pool)
                 folds.append(fold)
         return folds

@@ -6,10 +6,9 @@ import pandas as pd
 
 from eegops.common.errors import EegopsError
 from eegops.config.schema import Promotion
-from eegops.evaluation import significance
-from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
+from eegops.evaluation.challenge import challenge
 from eegops.registry.predictor import Predictor
-from eegops.results.epochs import read_survey
+from eegops.results.epochs import read_design, read_survey
 from eegops.results.raw import raw_folder
 
 
@@ -17,7 +16,9 @@ def unseen_trials(trials: pd.DataFrame, challenger: Predictor, champion: Predict
     """The challenger's held-out trials that neither model trained or validated on, and that both can label."""
     keep = trials[challenger.package.unit].isin(challenger.package.held_out)
     for package in (challenger.package, champion.package):
-        keep &= ~trials[package.unit].isin(package.seen)
+        seen = trials[package.unit].isin(package.seen)
+        # A person under another name has been seen too.
+        keep &= ~(trials["person"].isin(trials["person"][seen]) if package.unit == "subject" else seen)
         if package.subjects:
             keep &= trials["subject"].isin(package.subjects)
     return trials[keep]
@@ -33,9 +34,10 @@ def judge(
     if new.simulated and not old.simulated:
         return False, "a model of simulated data never replaces one of real data", {}
     folder, survey = raw_folder(root, new.dataset), read_survey(root, new.dataset)
-    trials = unseen_trials(survey.trials, challenger, champion)
+    design = read_design(root, new.dataset)
+    trials = survey.trials[survey.trials["trial"].isin(unseen_trials(design.trials, challenger, champion)["trial"])]
     if trials["label"].nunique() < 2:
-        return False, "the hold-out that neither model has seen has fewer than two classes", {}
+        return False, "the hold-out cannot decide: what neither model has seen has fewer than two classes", {}
     ours = challenger.label_trials(folder, survey.files, trials)
     try:
         theirs = champion.label_trials(folder, survey.files, trials)
@@ -44,24 +46,5 @@ def judge(
     both = ours.index.intersection(theirs.index)
     if ours.loc[both, "label"].nunique() < 2:
         return False, "the two models share too few held-out trials", {}
-    ours, theirs = ours.loc[both], theirs.loc[both]
-    scores = {
-        "challenger": balanced_accuracy(ours),
-        "champion": balanced_accuracy(theirs),
-        "chance": 1 / ours["label"].nunique(),
-        "p_chance": significance.permutation_p(ours),
-        "lead_share": significance.lead_share(ours, theirs),
-        "n_trials": len(ours),
-        "n_subjects": ours["subject"].nunique(),
-    }
-    gain = scores["challenger"] - scores["champion"]
-    if scores["p_chance"] > rule.alpha:
-        return (False, f"the challenger is not above chance (p = {scores['p_chance']:.3f}, over {rule.alpha})", scores)
-    if old.simulated and not new.simulated:
-        return True, "it is above chance on real data, and the champion is of simulated data", scores
-    if gain < rule.min_gain or gain <= 0:
-        return False, f"its gain in balanced accuracy, {gain:+.1%}, is under {rule.min_gain:.1%}", scores
-    lead = f"it gains {gain:+.1%} and leads in {scores['lead_share']:.0%} of bootstrap draws"
-    if scores["lead_share"] < rule.confidence:
-        return False, f"{lead}, under {rule.confidence:.0%}", scores
-    return True, f"it is leak-free and above chance; {lead}", scores
+    ours, theirs = design.describe(ours.loc[both]), theirs.loc[both]
+    return challenge(ours, theirs, challenger.package.unit == "subject", rule, old.simulated and not new.simulated)

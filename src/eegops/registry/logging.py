@@ -11,6 +11,7 @@ from eegops.common.settings import flatten
 from eegops.common.text import markdown_text
 from eegops.registry.tracking import search_runs, writer_id
 from eegops.results.runs import RunRecord
+from eegops.results.verdicts import Verdict
 
 KEY = "eegops.key"
 MAX_CURVE_POINTS = 60
@@ -77,7 +78,7 @@ def finished_runs(client: Any, experiment: str) -> dict[str, str]:
 def _mean_curves(folds: Sequence[Curves]) -> Curves:
     """The mean over the folds that were still training at each epoch."""
     means = {}
-    for key in folds[0]:
+    for key in folds[0] if folds else ():
         epochs = [
             [fold[key][i] for fold in folds if i < len(fold[key])] for i in range(max(len(fold[key]) for fold in folds))
         ]
@@ -86,12 +87,20 @@ def _mean_curves(folds: Sequence[Curves]) -> Curves:
 
 
 def log_run(
-    client: Any, experiment: str, record: RunRecord, folder: Path, curves: Sequence[Curves], tags: dict[str, str]
+    client: Any,
+    experiment: str,
+    record: RunRecord,
+    folder: Path,
+    curves: Sequence[Curves],
+    verdict: Verdict,
+    tags: dict[str, str],
 ) -> str:
     """Log a run's record and files. It counts as logged only once it is FINISHED, which comes last."""
     shared = {key: getattr(record, key) for key in ("study", "dataset", "experiment", "protocol", "audit", "budget")}
     shared["simulated"] = str(record.simulated).lower()
     notes = [
+        f"Verdict: {verdict}",
+        *([f"{record.settings.description}."] if record.candidates else []),
         *(["SIMULATED data."] if record.simulated else []),
         *(f"LEAKY: {finding}." for finding in record.findings),
         *(f"Method: {caveat}." for caveat in record.caveats),
@@ -99,6 +108,8 @@ def log_run(
     ]
     own = {
         "kind": "experiment",
+        "verdict": verdict.name,
+        "verdict.reason": verdict.reason,
         "dvc.raw_hash": record.data.raw_hash,
         "dvc.tensor_hash": record.data.tensor_hash,
         "budget.cuts": "; ".join(record.cuts) or "none",
@@ -108,9 +119,12 @@ def log_run(
     marks = ("LEAKY " if record.leaky else "") + ("(simulated) " if record.simulated else "")
     name = f"{marks}{record.experiment} {record.protocol} {record.dataset}"
     data = {key: value for key, value in record.data.plain().items() if value != []}
-    params = shared | record.settings.plain() | {"data": data}
+    settings = record.settings.plain()
+    if record.candidates:  # its folds are logged with the experiments that they come from
+        settings, curves = {"split": settings["split"], "candidates": record.candidates}, []
+    params = shared | settings | {"data": data}
     parent = start_run(client, experiment, name, shared | own | tags, params, record.metrics, _mean_curves(curves))
-    for fold, curve in zip(record.folds, curves, strict=True):
+    for fold, curve in zip(record.folds, curves, strict=False):
         child = shared | {"kind": "fold", "mlflow.parentRunId": parent}
         client.set_terminated(
             start_run(client, experiment, marks + fold.name, child, {"fold": fold.name}, fold.metrics, curve)

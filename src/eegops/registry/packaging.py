@@ -9,17 +9,20 @@ from eegops.evaluation.runs import Run
 from eegops.protocols.provenance import trials_behind
 from eegops.reporting.card import model_card
 from eegops.results.fits import weights_file
+from eegops.results.index import ModelRuns
 from eegops.results.layout import Layout
 from eegops.results.models import ChosenBy, ModelPackage, weights_name, write_package
 from eegops.results.plan import TrainPlan
 from eegops.results.runs import read_run
+from eegops.results.verdicts import Verdict
 
 
-def package_model(plan: TrainPlan, chosen: Run, final: Run) -> None:
+def package_model(plan: TrainPlan, final: Run, runs: ModelRuns, verdict: Verdict) -> None:
     """Write everything that prediction needs, and the model card, unless they are up to date."""
     root, layout, dataset = final.root, Layout(final.root), plan.datasets[final.job.dataset]
-    made_of = layout.runs.content(final.name), layout.runs.content(chosen.name)
-    fingerprint = digest(made_of, dataset.plain(), plan.code.score)
+    chosen, headline = (read_run(root, name) for name in (runs.chosen, runs.headline or runs.chosen))
+    made_of = [layout.runs.content(name) for name in (final.name, chosen.name, headline.name)]
+    fingerprint = digest(made_of, dataset.plain(), plan.code.score, verdict.plain())
     if layout.models.is_fresh(final.model_name, fingerprint):
         return
     record, tensor = read_run(root, final.name), final.tensor()
@@ -35,7 +38,9 @@ def package_model(plan: TrainPlan, chosen: Run, final: Run) -> None:
             name=final.model_name,
             run=final.name,
             record=record,
-            chosen_by=ChosenBy(protocol=chosen.protocol_name, metrics=read_run(root, chosen.name).metrics),
+            chosen_by=ChosenBy(protocol=chosen.protocol, metrics=chosen.metrics),
+            headline=ChosenBy(protocol=headline.protocol, metrics=headline.metrics),
+            verdict=verdict,
             dataset=dataset,
             signals=tensor.signals,
             members=members,

@@ -95,6 +95,8 @@ def register_version(client: Any, package: Path, key: str, run_id: str, own_code
             "experiment": record.experiment,
             "audit": record.audit,
         }
+        if model.verdict:
+            tags |= {"verdict": model.verdict.name, "verdict.reason": model.verdict.reason[:4000]}
         source = f"{client.get_run(run_id).info.artifact_uri}/{place}"
         card = read_card(package)
         number = str(client.create_model_version(name, source, run_id, tags, description=card[:5000]).version)

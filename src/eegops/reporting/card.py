@@ -4,13 +4,15 @@ from eegops.common.errors import some
 from eegops.common.text import markdown_text
 from eegops.results.models import FILE, ModelPackage
 from eegops.results.runs import Scores
+from eegops.results.verdicts import UNJUDGED
 
 
 def _score_row(title: str, scores: Scores) -> str:
-    return (
-        f"| {title} | {scores['accuracy']:.1%} | {scores['ci_low']:.1%} to {scores['ci_high']:.1%} "
-        f"| {scores['chance']:.1%} | {scores['balanced_accuracy']:.1%} | {scores['n_test']:.0f} |"
-    )
+    def cells(score: str, prefix: str) -> str:
+        low, high, chance = (scores[prefix + key] for key in ("ci_low", "ci_high", "chance"))
+        return f"{scores[score]:.1%} | {low:.1%} to {high:.1%} | {chance:.1%}"
+
+    return f"| {title} | {cells('balanced_accuracy', 'balanced_')} | {cells('accuracy', '')} | {scores['n_test']:.0f} |"
 
 
 def _limits(model: ModelPackage) -> list[str]:
@@ -18,13 +20,15 @@ def _limits(model: ModelPackage) -> list[str]:
     holds = {
         "**This is not a medical device.** Do not use it to diagnose or treat anyone.": True,
         "It was trained on **simulated** signals, and says nothing about real EEG.": record.simulated,
-        "Its hold-out interval includes chance.": record.metrics["ci_low"] <= record.metrics["chance"],
+        "Its hold-out interval includes chance.": record.metrics["balanced_ci_low"]
+        <= record.metrics["balanced_chance"],
         "Each subject has a model of their own; it cannot label anyone else.": bool(model.subjects)
         and record.data.people_known,
         "It has not been tested with another device, montage, task or population.": True,
         f"The `{record.budget}` budget cut its training: {'; '.join(record.cuts)}.": bool(record.cuts),
     }
-    return [limit for limit in holds if holds[limit]] + [f"Method: {caveat}." for caveat in record.caveats]
+    doubts = [f"Its own score is doubtful, because {markdown_text(d)}." for d in getattr(record.evidence, "doubts", ())]
+    return [limit for limit in holds if holds[limit]] + doubts + [f"Method: {caveat}." for caveat in record.caveats]
 
 
 def model_card(model: ModelPackage) -> str:
@@ -34,10 +38,15 @@ def model_card(model: ModelPackage) -> str:
     fit = f"an ensemble of {members} fits" if members > 1 else "one fit"
     fit += " for each subject" if model.subjects and data.people_known else ""
     rows = [_score_row("This model, on the hold-out", record.metrics)]
-    if model.chosen_by.protocol != record.protocol:
-        rows.append(_score_row(f"Its experiment, {model.chosen_by.protocol}", model.chosen_by.metrics))
+    if model.headline and model.headline.metrics != record.metrics:
+        rows.insert(
+            0, _score_row(f"Its study, choosing in each fold, {model.headline.protocol}", model.headline.metrics)
+        )
+    verdict = model.verdict or UNJUDGED
     lines = [
         f"# {model.name}{' (simulated)' if record.simulated else ''}",
+        "",
+        f"**Verdict: {verdict.name}.** {text(verdict.reason)}",
         "",
         f"Experiment `{record.experiment}` of the study `{record.study}`: "
         f"{fit}, chosen by validation score. Classes: "
@@ -45,8 +54,8 @@ def model_card(model: ModelPackage) -> str:
         "",
         "## Scores",
         "",
-        "| Test rows | Accuracy | 95% interval | Chance | Balanced accuracy | Rows |",
-        "|---|---|---|---|---|---|",
+        "| Test rows | Balanced accuracy | 95% interval | Chance | Accuracy | 95% interval | Commonest class | Rows |",
+        "|---|---|---|---|---|---|---|---|",
         *rows,
         "",
         "## Data",

@@ -4,28 +4,35 @@ import pandas as pd
 
 from eegops.common.files import write_json
 from eegops.common.tables import write_csv
+from eegops.results.index import Index
 from eegops.results.layout import Reports
 from eegops.results.runs import RunRecord
 
 _NAMES = ["study", "dataset", "experiment", "protocol", "simulated", "audit"]
 _SCORES = ["accuracy", "balanced_accuracy", "auroc", "ci_low", "ci_high", "chance", "n_test"]
+_AGAINST_CHANCE = ["balanced_ci_low", "balanced_ci_high", "balanced_chance", "auroc_ci_low", "auroc_ci_high", "p_value"]
 
 
-def write_leaderboard(reports: Reports, records: list[RunRecord], run_ids: dict[str, str]) -> None:
+def write_leaderboard(reports: Reports, records: list[RunRecord], index: Index, run_ids: dict[str, str]) -> None:
     """A row a run."""
     rows = [
-        [*(getattr(record, key) for key in _NAMES), *map(record.metrics.get, _SCORES), run_ids[record.name]]
+        {key: getattr(record, key) for key in _NAMES}
+        | {key: record.metrics.get(key) for key in _SCORES}
+        | {"run_id": run_ids[record.name]}
+        | {key: record.metrics.get(key) for key in _AGAINST_CHANCE}
+        | {"reason": index.verdict(record.name).reason, "verdict": index.verdict(record.name).name}
         for record in records
     ]
-    write_csv(reports.leaderboard, pd.DataFrame(rows, columns=[*_NAMES, *_SCORES, "run_id"]).astype({"n_test": int}))
+    write_csv(reports.leaderboard, pd.DataFrame(rows).astype({"n_test": int}))
 
 
-def write_for_dvc(reports: Reports, records: list[RunRecord]) -> None:
+def write_for_dvc(reports: Reports, records: list[RunRecord], index: Index) -> None:
     """A metrics file a run, so that `dvc metrics show` prints a row for each."""
     bars = []
     for record in records:
-        scores = {key: round(record.metrics[key], 4) for key in ("accuracy", "ci_low", "ci_high", "chance")}
-        marks = {"simulated": record.simulated, "audit": record.audit}
+        keys = "accuracy", "ci_low", "ci_high", "chance", "balanced_accuracy"
+        scores = {key: round(record.metrics[key], 4) for key in keys}
+        marks = {"simulated": record.simulated, "audit": record.audit, "verdict": index.verdict(record.name).name}
         write_json(reports.metrics / f"{record.name}.json", scores | marks)
         bars.append({"run": f"{record.label}, {record.data_label}", **scores})
     write_json(reports.plots / "scores.json", bars)

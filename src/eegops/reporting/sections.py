@@ -13,15 +13,16 @@ from eegops.reporting import summary_figures
 from eegops.reporting.tables import Titled, inter_subject_matrix, per_class_table, section_tables
 from eegops.results import audits, runs
 from eegops.results.epochs import epochs_of_dataset, open_tensor, read_survey
-from eegops.results.index import ModelRuns
+from eegops.results.index import Index
 from eegops.results.layout import Layout
 from eegops.results.plan import DatasetText, ReportPlan, StudyText
 from eegops.results.runs import RunRecord
+from eegops.results.verdicts import Verdict
 
 
 @dataclass
 class Section:
-    """All that the page shows of it. `registered` is the name of the registered model's run."""
+    """All that the page shows of it. `registered` names the registered model's run. `headline` is the answer."""
 
     name: str
     study: StudyText
@@ -29,6 +30,8 @@ class Section:
     n_trials: int
     runs: list[RunRecord]
     chosen: RunRecord | None
+    headline: RunRecord | None
+    verdicts: dict[str, Verdict]
     registered: str | None
     controls: list[audits.Control]
     footnotes: dict[str, list[str]]
@@ -48,7 +51,7 @@ def _on_own_subjects(record: RunRecord, records: list[RunRecord]) -> RunRecord |
 
 
 def _draw(
-    root: Path, records: list[RunRecord], predictions: dict[str, pd.DataFrame], chosen: RunRecord | None
+    root: Path, records: list[RunRecord], predictions: dict[str, pd.DataFrame], headline: RunRecord | None
 ) -> list[Path]:
     """The figures of a section, in the order shown."""
     layout, first, drawn = Layout(root), records[0], []
@@ -58,14 +61,14 @@ def _draw(
         drawn.append(layout.reports.figures / f"{name}.{file}")
         return drawn[-1]
 
-    if chosen:
+    if headline:
         for file in (runs.CONFUSION, runs.ROC):
-            shutil.copyfile(layout.runs / chosen.name / file, place(file))
-        summary_figures.draw_calibration(predictions[chosen.name], chosen.title, place("calibration.png"))
+            shutil.copyfile(layout.runs / headline.name / file, place(file))
+        summary_figures.draw_calibration(predictions[headline.name], headline.title, place("calibration.png"))
         shutil.copyfile(layout.audits / name / audits.RELIANCE_FIGURE, place(audits.RELIANCE_FIGURE))
     main = {record.experiment: predictions[record.name] for record in records if record.protocol == first.protocol}
     title = f"{first.protocol}{' (LEAKY)' if first.leaky else ''}, {first.data_label}"
-    summary_figures.draw_subjects(main, first.metrics["chance"], title, place("subjects.png"))
+    summary_figures.draw_subjects(main, 1 / len(first.classes), title, place("subjects.png"))
     for kind, record in {r.settings.representation["kind"]: r for r in reversed(records)}.items():
         tensor = open_tensor(root, record.data.tensor)
         if len(tensor.shape) >= 3:
@@ -87,6 +90,8 @@ def _footnotes(records: list[RunRecord]) -> dict[str, list[str]]:
     """Each remark, with the experiments or protocols that it is about."""
     about = defaultdict(list)
     for record in records:
+        if len(record.candidates) > 1:
+            about[f"{record.settings.description} ({record.protocol})"].append(record.experiment)
         for caveat in record.caveats:
             about[f"† Method: {caveat}"].append(record.experiment)
         if record.cuts:
@@ -96,13 +101,15 @@ def _footnotes(records: list[RunRecord]) -> dict[str, list[str]]:
     return {text: list(dict.fromkeys(names)) for text, names in about.items()}
 
 
-def make_section(root: Path, plan: ReportPlan, task: tuple[list[RunRecord], ModelRuns | None]) -> Section:
+def make_section(root: Path, plan: ReportPlan, index: Index, records: list[RunRecord]) -> Section:
     """Gather the runs of one study on one dataset, and draw their figures."""
-    records, model = task
+    model = index.models.get(records[0].model_name)
     order = list(dict.fromkeys(record.experiment for record in records))
-    records = sorted(records, key=lambda record: order.index(record.experiment))
-    first, predictions = records[0], {record.name: runs.read_predictions(root, record.name) for record in records}
+    records = sorted(records, key=lambda record: (not record.candidates, order.index(record.experiment)))
+    trained = [record for record in records if not record.candidates]
+    first, predictions = trained[0], {record.name: runs.read_predictions(root, record.name) for record in records}
     chosen = next((record for record in records if model and record.name == model.chosen), None)
+    headline = next((record for record in records if model and record.name == model.headline), chosen)
     survey, compared = read_survey(root, first.dataset), compare(records, predictions)
     tensors = [open_tensor(root, name) for name in sorted({record.data.tensor for record in records})]
     notes = survey.notes + [note for store in epochs_of_dataset(root, first.dataset) + tensors for note in store.notes]
@@ -113,11 +120,13 @@ def make_section(root: Path, plan: ReportPlan, task: tuple[list[RunRecord], Mode
         n_trials=survey.n_trials,
         runs=records,
         chosen=chosen,
+        headline=headline,
+        verdicts={record.name: index.verdict(record.name) for record in records},
         registered=model.run if model else None,
         controls=audits.read_audit(root, first.model_name).controls if model else [],
         footnotes=_footnotes(records),
         compared=compared,
-        figures=_draw(root, records, predictions, chosen),
+        figures=_draw(root, trained, predictions, headline),
         tables=section_tables(root, records, predictions, compared),
         per_class={record.name: per_class_table(record) for record in records},
         run_figures={

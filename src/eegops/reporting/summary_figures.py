@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.store import Store
+from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
 from eegops.evaluation.metrics.calibration_error import calibration
 from eegops.reporting import figures
 from eegops.reporting.lettering import short_names
-from eegops.reporting.tables import subject_accuracy
 
 
 def draw_subjects(runs: dict[str, pd.DataFrame], chance: float, title: str, path: Path) -> None:
@@ -17,11 +17,13 @@ def draw_subjects(runs: dict[str, pd.DataFrame], chance: float, title: str, path
     figure = figures.canvas(title, 6.5, 1.4 + 0.28 * len(runs))
     axes = figure.add_subplot()
     for row, predictions in enumerate(runs.values()):
-        scores = subject_accuracy(predictions)
+        scores = np.array([balanced_accuracy(own) for _, own in predictions.groupby("subject")])
         axes.plot(100 * scores, row + np.linspace(-0.25, 0.25, len(scores) + 2)[1:-1], ".", color="C0", alpha=0.6)
     axes.axvline(100 * chance, ls=":", color="grey")
     axes.set_yticks(range(len(runs)), list(runs))
-    axes.set(xlim=(-2, 102), ylim=(len(runs) - 0.5, -0.5), xlabel="Each subject's accuracy (%); the line is chance")
+    axes.set(
+        xlim=(-2, 102), ylim=(len(runs) - 0.5, -0.5), xlabel="Each subject's balanced accuracy (%); the line is chance"
+    )
     figures.save(figure, path)
 
 

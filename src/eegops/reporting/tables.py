@@ -8,9 +8,10 @@ from eegops.evaluation.metrics.chance import chance
 from eegops.evaluation.metrics.per_class import metric_suffixes
 from eegops.evaluation.predictions import hits
 from eegops.results.layout import Layout
-from eegops.results.runs import TOP_INPUTS, RunRecord
+from eegops.results.runs import CHOICES, TOP_INPUTS, RunRecord
 
 Titled = tuple[str, pd.DataFrame]
+_MATCHES = {"winner_score": "winner's score", "loser_score": "loser's score", "n_trials": "trials"}
 
 
 def per_class_table(record: RunRecord) -> pd.DataFrame:
@@ -41,11 +42,11 @@ def inter_subject_matrix(others: pd.DataFrame, own: pd.DataFrame | None) -> pd.D
 
 def _unaugmented(record: RunRecord, records: list[RunRecord]) -> RunRecord | None:
     """For a run that augments: one with the same input, network and protocol that does not."""
-    if not record.settings.training.augment or record.settings.split.augment_first:
+    if record.candidates or not record.settings.training.augment or record.settings.split.augment_first:
         return None
     same = [(other.protocol, other.data.tensor, other.settings.network) for other in (record, *records)]
     twins = (other for other, own in zip(records, same[1:], strict=True) if own == same[0])
-    return next((other for other in twins if not other.settings.training.augment), None)
+    return next((other for other in twins if not other.settings.training.augment and not other.candidates), None)
 
 
 def _subject_table(own: pd.DataFrame, unaugmented: pd.DataFrame | None) -> pd.DataFrame:
@@ -66,9 +67,13 @@ def _comparison_table(compared: pd.DataFrame) -> Titled:
         p=lambda t: t["p"].map("{:.3f}".format), p_holm=lambda t: t["p_holm"].map("{:.3f}".format)
     )
     names = {"difference": "first minus second", "n_trials": "trials", "p_holm": "p, Holm-corrected"}
+    names |= {"n_units": "independent units", "could_differ": "could be significant"}
     differing = (compared["p_holm"] <= 0.05).sum()
     title = f"Paired comparisons on the same folds: {differing} of {len(compared)} differ after correction"
-    return title, shown.drop(columns=["study", "dataset", "simulated", "n_units"]).rename(columns=names)
+    if hopeless := (~compared["could_differ"].astype(bool)).sum():
+        title += f"; for {hopeless} the independent units are too few for any difference to be significant"
+    shown["could_differ"] = shown["could_differ"].map({True: "yes", False: "no"})
+    return title, shown.drop(columns=["study", "dataset", "simulated"]).rename(columns=names)
 
 
 def section_tables(
@@ -77,6 +82,9 @@ def section_tables(
     """The tables of one study on one dataset, in the order shown."""
     tables = [_comparison_table(compared)] if len(compared) else []
     for record in records:
+        if len(record.candidates) > 1:
+            choices = pd.read_csv(Layout(root).runs / record.name / CHOICES).rename(columns=_MATCHES)
+            tables.append((f"The validation scores that chose in each fold: {record.label}", choices))
         if (top := Layout(root).runs / record.name / TOP_INPUTS).exists():
             tables.append((f"The ten most distinct inputs: {record.label}", pd.read_csv(top)))
         split = record.settings.split

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
+from eegops.results.verdicts import Verdict
 
-FILE = "audit.json"
+FILE, PROBE_FILE = "audit.json", "probe.json"
 RELIANCE_TABLE, RELIANCE_FIGURE = "reliance.csv", "reliance.png"
 
 
@@ -24,6 +25,22 @@ class AuditRecord(Record):
     title: str
     run: str
     controls: list[Control]
+    verdict: Verdict | None = None
+
+
+class EyeProbe(Record):
+    """A quick model's best `view` of the `channels` near the eyes.
+
+    It scores `near` on them, `far` on as many at the back of the head, and `whole` on all.
+    """
+
+    view: str
+    channels: list[str]
+    near: float
+    far: float
+    whole: float
+    chance: float
+    p: float
 
 
 def read_audit(root: Path, model: str) -> AuditRecord:

@@ -1,11 +1,14 @@
 """data/epochs/: a survey of each dataset, and stores of its epochs; data/tensors/: the networks' inputs."""
 
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from eegops.common.store import Store
 from eegops.datasets.contents.base import Survey
+from eegops.datasets.likeness.links import Links
+from eegops.protocols.design import Design
 from eegops.results.layout import Layout
 from eegops.results.record import Record
 
@@ -22,6 +25,7 @@ class _SurveyRecord(Record):
     n_trials: int
     classes: list[str]
     notes: list[str]
+    links: Links = Links()
 
 
 def write_survey(survey: Survey, folder: Path) -> None:
@@ -34,10 +38,19 @@ def write_survey(survey: Survey, folder: Path) -> None:
 def read_survey(root: Path, dataset: str) -> Survey:
     """A dataset's usable files, their trials, and what is wrong with them."""
     folder = Layout(root).epochs / dataset
-    stored = _SurveyRecord.read(folder / SURVEY_FILE).model_dump(
-        exclude={"version", "n_subjects", "n_trials", "classes"}
-    )
-    return Survey(**stored, trials=pd.read_parquet(folder / _TRIALS_FILE))
+    stored, trials = _SurveyRecord.read(folder / SURVEY_FILE), pd.read_parquet(folder / _TRIALS_FILE)
+    return Survey(stored.channels, stored.bands, stored.sfreq, stored.files, trials, stored.notes, stored.links)
+
+
+@lru_cache(maxsize=16)
+def _design(root: Path, dataset: str, _content: str) -> Design:
+    survey = read_survey(root, dataset)
+    return Design.of(survey.trials, survey.links)
+
+
+def read_design(root: Path, dataset: str) -> Design:
+    """A dataset's trials, with the person and the independent unit of each."""
+    return _design(root, dataset, Layout(root).epochs.content(dataset))
 
 
 def open_epochs(root: Path, name: str) -> Store:

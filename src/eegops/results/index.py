@@ -4,20 +4,27 @@ from pathlib import Path
 
 from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
+from eegops.results.verdicts import UNJUDGED, Verdict
 
 
 class ModelRuns(Part):
-    """A model's own `run`, on the hold-out, and the run that it was `chosen` by."""
+    """A model's own `run`, on the hold-out, the run that it was `chosen` by, and its study's `headline` run."""
 
     run: str
     chosen: str
+    headline: str | None = None
 
 
 class Index(Record):
-    """The `runs`, in the recipes' order, and the `models`."""
+    """The `runs`, in the recipes' order, with their `verdicts`; and the `models`."""
 
     runs: list[str]
     models: dict[str, ModelRuns]
+    verdicts: dict[str, Verdict] = {}
+
+    def verdict(self, run: str) -> Verdict:
+        """A run's verdict."""
+        return self.verdicts.get(run, UNJUDGED)
 
 
 class Registered(Record):

@@ -12,12 +12,13 @@ from eegops.datasets.spec import Dataset
 from eegops.results.holdout import Unit
 from eegops.results.record import Part, Record
 from eegops.results.runs import RunSummary, Scores
+from eegops.results.verdicts import Verdict
 
 FILE, CARD = "model.json", "card.md"
 
 
 class ChosenBy(Part):
-    """The run whose validation score chose the experiment."""
+    """A run of the model's study."""
 
     protocol: str
     metrics: Scores
@@ -26,6 +27,9 @@ class ChosenBy(Part):
 class ModelPackage(Record):
     """model.json. `seen` and `held_out` are subjects or trials, as `unit` says.
 
+    The experiment was `chosen_by` its validation score in one run. `headline` tested that way of choosing, and gave
+    the `verdict`.
+
     `members` lists the files of an ensemble's weights: for each subject of a bundle, or under None for everyone.
     """
 
@@ -33,6 +37,8 @@ class ModelPackage(Record):
     run: str
     record: RunSummary
     chosen_by: ChosenBy
+    headline: ChosenBy | None = None
+    verdict: Verdict | None = None
     dataset: Dataset
     signals: Signals
     members: dict[str | None, list[str]]

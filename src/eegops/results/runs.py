@@ -12,11 +12,13 @@ from eegops.config.schema import Method
 from eegops.protocols.spec import Protocol
 from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
+from eegops.results.verdicts import Evidence
 
 CONFUSION, ROC = "confusion_matrix.png", "roc.png"
 RECONSTRUCTIONS, FILTERS = "reconstructions.png", "filters.png"
 TOP_INPUTS, PRUNED_INPUTS = "top_inputs.csv", "pruned_inputs.csv"
-_FILE, _PREDICTIONS = "run.json", "predictions.parquet"
+SELECTED, CHOICES = "selected", "choices.csv"
+_FILE, _PREDICTIONS, _VALIDATION = "run.json", "predictions.parquet", "validation.parquet"
 Scores = dict[str, float]
 
 
@@ -68,16 +70,20 @@ class RunData(Part):
 
 
 class FoldRecord(Part):
-    """A fold, and the `fits` of its ensemble. `subject` is set where each subject has a model."""
+    """A fold, and the `fits` of its ensemble. `subject` is set where each has a model, `experiment` where chosen."""
 
     name: str
     subject: str | None
     fits: list[str]
     metrics: Scores
+    experiment: str | None = None
 
 
 class RunSummary(Record):
-    """A run without its folds, as a model carries it. `findings` say why it is leaky."""
+    """A run without its folds, as a model carries it. `findings` say why it is leaky.
+
+    The run of ``SELECTED`` lists its `candidates`. Its `settings` and `data` are those of the one chosen most often.
+    """
 
     study: str
     dataset: str
@@ -93,6 +99,8 @@ class RunSummary(Record):
     settings: RunSettings
     data: RunData
     metrics: Scores
+    evidence: Evidence | None = None
+    candidates: list[str] = []
 
     @property
     def name(self) -> str:
@@ -131,9 +139,14 @@ class RunRecord(RunSummary):
     folds: list[FoldRecord]
 
 
-def write_run(folder: Path, record: RunRecord, predictions: pd.DataFrame) -> None:
-    """Write a run's record, without the credentials of any address in it, and its test predictions."""
-    stored = predictions.astype(dict.fromkeys(("subject", "recording", "trial", "label", "predicted"), "str"))
+def write_run(
+    folder: Path, record: RunRecord, predictions: pd.DataFrame, validation: pd.DataFrame | None = None
+) -> None:
+    """Write a run's record, without the credentials of any address in it, and its tables."""
+    if validation is not None:
+        validation.to_parquet(folder / _VALIDATION, index=False)
+    texts = ("subject", "session", "person", "recording", "unit", "trial", "label", "predicted")
+    stored = predictions.astype(dict.fromkeys(texts, "str"))
     stored.to_parquet(folder / _PREDICTIONS, index=False)
     write_json(folder / _FILE, without_credentials(record.plain()))
 
@@ -146,3 +159,8 @@ def read_run(root: Path, name: str) -> RunRecord:
 def read_predictions(root: Path, name: str) -> pd.DataFrame:
     """A run's test predictions. `trained_on` is empty where one model serves all subjects."""
     return pd.read_parquet(Layout(root).runs / name / _PREDICTIONS)
+
+
+def read_validation(root: Path, name: str) -> pd.DataFrame:
+    """For each `fold` and validation `trial` of an experiment's run: its `subject`, `label`, and the share `right`."""
+    return pd.read_parquet(Layout(root).runs / name / _VALIDATION)

@@ -17,15 +17,15 @@ from eegops.results.layout import Layout
 from eegops.results.plan import AuditPlan, TrainPlan
 
 
-def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str]) -> None:
+def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str | None, str]) -> None:
     from eegops.registry.predictor import open_predictor
     from eegops.reporting.reliance_figure import draw_reliance
 
-    chosen, fingerprint = task
+    chosen, headline, fingerprint = task
     layout = Layout(chosen.root)
     model = open_predictor(layout.models / chosen.model_name)
     with layout.audits.building(chosen.model_name, fingerprint) as folder:
-        run_controls(chosen, plan, compute).write(folder / audits.FILE)
+        run_controls(chosen, plan, compute, headline=headline).write(folder / audits.FILE)
         table, count = held_out_reliance(chosen, model.classify)
         write_csv(folder / audits.RELIANCE_TABLE, table)
         title = f"{model.package.record.title}, {count} held-out examples"
@@ -38,7 +38,9 @@ def run(root: Path) -> None:
     by_name, models = {each.name: each for each in planned_runs(root, plan)}, read_index(root).models
     marks = {name: digest(AuditPlan.of(root).code, layout.models.content(name)) for name in models}
     stale = [
-        (by_name[models[name].chosen], mark) for name, mark in marks.items() if not layout.audits.is_fresh(name, mark)
+        (by_name[models[name].chosen], models[name].headline, mark)
+        for name, mark in marks.items()
+        if not layout.audits.is_fresh(name, mark)
     ]
     run_jobs(partial(_audit, plan, compute), stale, compute, "Controls")
     layout.audits.keep_only(models)

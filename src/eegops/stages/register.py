@@ -11,7 +11,7 @@ from eegops.config.configuration import own_code_folder
 from eegops.registry import logging, tracking
 from eegops.registry.versions import register_version
 from eegops.results.fits import read_fit
-from eegops.results.index import Registered, read_index
+from eegops.results.index import Index, Registered, read_index
 from eegops.results.layout import Layout
 from eegops.results.runs import RunRecord, read_run
 
@@ -25,18 +25,22 @@ def _source_tags(root: Path) -> dict[str, str]:
 
 
 def _log_study(
-    client: Any, root: Path, study: str, records: list[RunRecord], tags: Callable[[], dict[str, str]]
+    client: Any, root: Path, study: str, records: list[RunRecord], index: Index, tags: Callable[[], dict[str, str]]
 ) -> dict[str, str]:
     """The MLflow id of each of a study's runs."""
     experiment, scored, run_ids, new = tracking.experiment_id(client, study), Layout(root).runs, {}, 0
     logging.clear_unfinished(client, experiment, "experiment")
     logged = logging.finished_runs(client, experiment)
     for record in records:
-        key = digest(record.name, scored.content(record.name))
+        judged = [index.verdicts[record.name].plain()] if record.name in index.verdicts else []
+        key, verdict = digest(record.name, scored.content(record.name), *judged), index.verdict(record.name)
         if key not in logged:
             curves = [read_fit(root, fold.fits[0]).curves for fold in record.folds]
             own = tags() | {logging.KEY: key}
-            logged[key], new = logging.log_run(client, experiment, record, scored / record.name, curves, own), new + 1
+            logged[key], new = (
+                logging.log_run(client, experiment, record, scored / record.name, curves, verdict, own),
+                new + 1,
+            )
         run_ids[record.name] = logged[key]
     say(f"{study}: {new} of {len(records)} runs were new to MLflow")
     return run_ids
@@ -50,7 +54,9 @@ def run(root: Path) -> None:
     versions: dict[str, str] = {}
     with tracking.open_store() as client:
         for study in dict.fromkeys(record.study for record in records):
-            run_ids |= _log_study(client, root, study, [record for record in records if record.study == study], tags)
+            run_ids |= _log_study(
+                client, root, study, [record for record in records if record.study == study], index, tags
+            )
         for name, model in index.models.items():
             key = digest(layout.models.content(name))
             versions[name], alias = register_version(client, layout.models / name, key, run_ids[model.run], own_code)

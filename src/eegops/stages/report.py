@@ -25,17 +25,19 @@ def run(root: Path) -> None:
     """Write reports/."""
     index, reports = read_index(root), Layout(root).reports
     records = [read_run(root, name) for name in index.runs]
-    write_leaderboard(reports, records, read_registered(root).runs)
+    write_leaderboard(reports, records, index, read_registered(root).runs)
     for folder in (reports.figures, reports.plots, reports.metrics):
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-    write_for_dvc(reports, records)
+    write_for_dvc(reports, records, index)
     grouped = defaultdict(list)
     for record in records:
         grouped[record.model_name].append(record)
-    tasks = [(own, index.models.get(name)) for name, own in grouped.items()]
     compute = read_params(root).compute.on_this_machine()
-    sections = run_jobs(partial(make_section, root, ReportPlan.of(root)), tasks, compute)
+    sections = run_jobs(partial(make_section, root, ReportPlan.of(root), index), list(grouped.values()), compute)
     write_csv(reports.comparisons, pd.concat([section.compared for section in sections]))
     write_text(reports.page, render_report(sections))
     say(f"Wrote {reports.page.relative_to(root)} and {reports.leaderboard.relative_to(root)}")
+    for section in sections:
+        headline = section.headline or section.runs[0]
+        say(f"{headline.study} on {headline.data_label}, {headline.protocol}: {index.verdict(headline.name)}")

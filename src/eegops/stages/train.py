@@ -1,21 +1,26 @@
-"""Stage `train`: audit every split, fit every fold, score every run, and package the best models."""
+"""Stage `train`: audit every split, fit every fold, score and judge every run, and package the best models."""
 
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 from eegops.common.environment import say
 from eegops.common.files import digest
+from eegops.common.tables import write_csv
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
+from eegops.evaluation.confounds import fit_eye_probe, needs_eye_probe, probe_name, verdict_of
 from eegops.evaluation.cross_validation import train_fits
+from eegops.evaluation.headline import Field, choose, fields_of, score_field
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.scoring import score_run
-from eegops.evaluation.selection import choose
 from eegops.registry.packaging import package_model
 from eegops.results.index import Index, ModelRuns
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
 from eegops.results.raw import read_source
-from eegops.results.runs import write_run
+from eegops.results.runs import CHOICES, read_run, write_run
+from eegops.results.verdicts import Verdict
 
 
 def _score(task: tuple[Run, str]) -> None:
@@ -23,11 +28,13 @@ def _score(task: tuple[Run, str]) -> None:
     from eegops.reporting.run_figures import illustrate_run
 
     run, fingerprint = task
-    record, predictions = score_run(run)
+    record, predictions, validation = score_run(run)
     # Models that are tested on other subjects are shown with the run that tests them on their own.
     inside = Interpretation() if run.protocol.splitter.tests_other_subjects else interpret(run)
     with Layout(run.root).runs.building(run.name, fingerprint) as folder:
-        write_run(folder, record.model_copy(update={"metrics": record.metrics | inside.counts}), predictions)
+        write_run(
+            folder, record.model_copy(update={"metrics": record.metrics | inside.counts}), predictions, validation
+        )
         illustrate_run(record, predictions, inside, folder)
 
 
@@ -36,7 +43,8 @@ def _fingerprint(plan: TrainPlan, run: Run) -> str:
     fits = [layout.fits.content(name) for fold in run.folds for name in run.fit_names(fold)]
     job = run.job.model_dump(mode="json", exclude={"protocols": True, "experiment": {"search", "protocols", "budgets"}})
     data = read_source(run.root, run.job.dataset).hash, layout.tensors.content(run.tensor_name)
-    return digest(plan.code.score, job, run.protocol.plain(), fits, data, sorted(run.held_out))
+    survey = layout.epochs.content(run.job.dataset)
+    return digest(plan.code.score, job, run.protocol.plain(), fits, data, survey, sorted(run.held_out))
 
 
 def _complete(root: Path, plan: TrainPlan, runs: list[Run], compute: Compute, titles: tuple[str, str]) -> list[str]:
@@ -49,25 +57,73 @@ def _complete(root: Path, plan: TrainPlan, runs: list[Run], compute: Compute, ti
     return fits
 
 
+def _select(task: tuple[Field, str]) -> None:
+    from eegops.evaluation.interpretation import Interpretation
+    from eegops.reporting.run_figures import illustrate_run
+
+    field, fingerprint = task
+    record, predictions, selection = score_field(field)
+    with Layout(field.runs[0].root).runs.building(field.name, fingerprint) as folder:
+        write_run(folder, record, predictions)
+        write_csv(folder / CHOICES, selection.matches)
+        illustrate_run(record, predictions, Interpretation(), folder)
+
+
+def _select_in_folds(root: Path, plan: TrainPlan, fields: list[Field], compute: Compute) -> None:
+    runs = Layout(root).runs
+    tasks = [(field, digest(plan.code.score, [runs.content(each.name) for each in field.runs])) for field in fields]
+    run_jobs(_select, [task for task in tasks if not runs.is_fresh(task[0].name, task[1])], compute)
+    for field in fields:
+        if len(field.runs) > 1:
+            record = read_run(root, field.name)
+            say(f"{record.model_name}, {record.protocol}: {record.settings.description}")
+
+
+def _judge(
+    root: Path, plan: TrainPlan, names: list[str], preferred: list[Run], compute: Compute
+) -> tuple[dict[str, Verdict], list[str]]:
+    """The verdict on each run, and the fits that it took. The first run that can stands for a study's eye probe."""
+    records = {name: read_run(root, name) for name in names}
+    probed: dict[str, Run] = {}
+    wanted = {record.model_name for record in records.values() if needs_eye_probe(record)}
+    for each in preferred:
+        evidence = records[each.name].evidence
+        if each.model_name in wanted and evidence and evidence.near_eyes and not each.findings:
+            probed.setdefault(each.model_name, each)
+    probes = dict(zip(probed, run_jobs(partial(fit_eye_probe, plan), list(probed.values()), compute), strict=True))
+    verdicts = {name: verdict_of(record, probes.get(record.model_name)) for name, record in records.items()}
+    return verdicts, list(map(probe_name, probed.values()))
+
+
 def run(root: Path) -> None:
     """Write results/fits, results/runs, results/models and their index."""
     layout, plan, compute = Layout(root), TrainPlan.of(root), Configuration(root).params.compute
-    planned = planned_runs(root, plan)
+    planned, studies = planned_runs(root, plan), defaultdict(list)
+    for each in planned:
+        studies[each.model_name].append(each)
     fits = _complete(root, plan, planned, compute, ("Folds", "Runs"))
+    fields = {name: fields_of(runs) for name, runs in studies.items()}
+    _select_in_folds(root, plan, [field for own in fields.values() for field in own], compute)
 
-    chosen = choose(planned)
+    chosen: dict[str, Run] = {}
+    for name, runs in studies.items():
+        best, why = choose(runs) or (None, "no leak-free experiment can be registered")
+        say(f"{name}: {why}")
+        chosen |= {name: best} if best else {}
     finals = {name: best.on_holdout() for name, best in chosen.items()}
     extra = [final for final in finals.values() if final.name not in {each.name for each in planned}]
     fits += _complete(root, plan, extra, compute, ("Models", "Hold-out runs"))
-    for name, final in finals.items():
-        package_model(plan, chosen[name], final)
-        say(f"{name}: {final.job.name} has the best validation score")
-    order = list(dict.fromkeys(each.model_name for each in planned))
-    for name in sorted(set(order) - set(chosen)):
-        say(f"{name}: no leak-free experiment can be registered")
 
-    names = [each.name for each in sorted(planned + extra, key=lambda each: order.index(each.model_name))]
-    models = {name: ModelRuns(run=finals[name].name, chosen=best.name) for name, best in chosen.items()}
-    Index(runs=names, models=models).write(layout.index)
-    for outputs, kept in ((layout.fits, fits), (layout.runs, names), (layout.models, list(chosen))):
+    names = []
+    for name, runs in studies.items():
+        names += [each.name for each in runs + fields[name]] + [each.name for each in extra if each.model_name == name]
+    in_folds = [each for each in (*chosen.values(), *planned) if not each.protocol.is_holdout]
+    verdicts, probes = _judge(root, plan, names, in_folds + planned, compute)
+    models = {}
+    for name, final in finals.items():
+        headline = fields[name][0].name if fields[name] else final.name
+        models[name] = ModelRuns(run=final.name, chosen=chosen[name].name, headline=headline)
+        package_model(plan, final, models[name], verdicts[headline])
+    Index(runs=names, models=models, verdicts=verdicts).write(layout.index)
+    for outputs, kept in ((layout.fits, fits + probes), (layout.runs, names), (layout.models, list(chosen))):
         outputs.keep_only(kept)

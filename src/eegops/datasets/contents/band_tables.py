@@ -14,6 +14,8 @@ from eegops.common.tables import TABLE_SUFFIXES, NotATableError, Table, one_spel
 from eegops.datasets.channels import is_site, locate, standard_name
 from eegops.datasets.contents.base import Contents, Epochs, Survey
 from eegops.datasets.labels import name_classes
+from eegops.datasets.likeness.links import Links
+from eegops.datasets.likeness.people import find_look_alikes
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.recording import Event, content_hash
 from eegops.datasets.spec import Cut
@@ -99,6 +101,16 @@ class TableEpochs(Epochs):
         writer.append(self._values[rows.index], rows)
 
 
+def _links(tables: list[tuple[BandTable, pd.DataFrame]]) -> Links:
+    """The subjects who look alike, in the tables that have all columns of the first."""
+    first = tables[0][0]
+    whole = [(t, own) for t, own in tables if {*first.channels, *first.bands} <= {*t.channels, *t.bands}]
+    values = np.concatenate([table.select(first.channels, first.bands)[own.index] for table, own in whole])
+    features = np.log(values.reshape(len(values), first.values[0].size) + 1e-3 * values.mean() + 1e-12)
+    subjects = pd.concat([own for _, own in whole]).groupby("subject").indices
+    return Links(find_look_alikes({str(subject): features[rows] for subject, rows in subjects.items()}))
+
+
 class BandTables(Contents):
     """Each trial is a recording of its own. Nothing is cleaned or cut."""
 
@@ -134,7 +146,8 @@ class BandTables(Contents):
             raise EegopsError(
                 f"{self.folder}: the trial '{twice.iloc[0]}' is in two tables. Join them, or rename the trials."
             )
-        return Survey(first.channels, first.bands, self.dataset.reader.sfreq or 256.0, names, trials, notes)
+        links, sfreq = _links(tables), self.dataset.reader.sfreq or 256.0
+        return Survey(first.channels, first.bands, sfreq, names, trials, links.notes(trials) + notes, links)
 
     def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Iterator[Epochs]:
         """The table's rows."""

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from eegops.common.store import Signals, StoreWriter
+from eegops.datasets.likeness.links import Links
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.spec import Cut, Dataset
 
@@ -23,6 +24,7 @@ class Survey:
     files: list[str]
     trials: pd.DataFrame
     notes: list[str]
+    links: Links = field(default_factory=Links)
 
     @property
     def classes(self) -> list[str]:

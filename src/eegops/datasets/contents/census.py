@@ -13,6 +13,7 @@ from eegops.datasets import sensors
 from eegops.datasets.contents.base import Survey
 from eegops.datasets.event_files import has_onsets, table_events
 from eegops.datasets.labels import conflicts, find_events, name_classes, part_names, read_in_dataset
+from eegops.datasets.likeness.links import Sketch, find_links
 from eegops.datasets.lookup import LABEL_COLUMNS, FileTable, SubjectTable
 from eegops.datasets.quality import find_problems
 from eegops.datasets.recording import Event, NotARecordingError, Recording, content_hash
@@ -40,6 +41,7 @@ class _Entry:
     bad_channels: list[str]
     sfreq: float
     parts: list[int]
+    sketch: Sketch
 
 
 def _part_hashes(recording: Recording) -> list[int]:
@@ -121,6 +123,7 @@ class Census:
                     recording.bad_channels,
                     recording.sfreq,
                     _part_hashes(recording),
+                    Sketch.of(recording),
                 )
             )
 
@@ -204,4 +207,6 @@ class Census:
         if len(rates) > 1:
             self._notes.append(f"mixed sampling rates ({some(sorted(rates))} Hz): the default rate is {sfreq:g} Hz")
         files = list(dict.fromkeys(entry.file for entry in entries))
-        return Survey(channels, [], sfreq, files, pd.DataFrame(rows, columns=_COLUMNS), self._notes)
+        trials = pd.DataFrame(rows, columns=_COLUMNS)
+        links = find_links({entry.name: entry.sketch for entry in entries}, trials)
+        return Survey(channels, [], sfreq, files, trials, links.notes(trials) + self._notes, links)

@@ -1,5 +1,6 @@
 """The model that users hold: it reads, cleans and cuts a recording as its training did, and labels it."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 from pathlib import Path
@@ -23,6 +24,10 @@ from eegops.registry.predictor.wire import from_request, to_request
 from eegops.results.models import ModelPackage
 
 
+class VerdictWarning(UserWarning):
+    """A model that is not known to be above chance was asked to predict."""
+
+
 class Predictor:
     """Labels recordings. Its public part is `classes`, `channels`, `sfreq`, `predict` and `predict_array`."""
 
@@ -32,6 +37,14 @@ class Predictor:
         self.channels, self.sfreq = list(self.signals.channels), self.signals.sfreq
         self.classify, self._inputs = Classifier(folder, package), Inputs(package)
         self._cut, self._clean = package.record.settings.epochs, package.record.settings.cleaning
+
+    @property
+    def caution(self) -> str | None:
+        """Why its answers should not be relied on, unless its verdict is `above-chance`."""
+        verdict = self.package.verdict
+        if verdict is None:
+            return "This model has no verdict, as it was made before eegops gave them. See `eegops card`."
+        return None if verdict.trusted else f"This model's verdict is {verdict}"
 
     def _label_epochs(self, epochs: Epochs) -> pd.DataFrame:
         for note in epochs.notes:
@@ -175,6 +188,8 @@ class Predictor:
         return self._in_memory(recording, [params.get(key) for key in ("onsets", "durations", "codes")], options)
 
     def answer(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The public columns."""
+        """The public columns. Every prediction ends here, so this gives the ``caution``."""
+        if self.caution:
+            warnings.warn(self.caution, VerdictWarning, stacklevel=3)
         columns = ["recording", "onset", "predicted", *(f"p_{name}" for name in self.classes)]
         return frame[columns].astype({"recording": object, "predicted": object}).reset_index(drop=True)

@@ -1,0 +1,153 @@
+"""How often the verdict and the gate are wrong: `python -m benchmarks.error_rates [--repeats N] [--cases a,b]`.
+
+The links, units, folds, selection, intervals, verdict and gate are the product's. A ridge classifier on simulated
+features stands in for the networks, so that thousands of studies take minutes.
+"""
+
+import argparse
+from functools import partial
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from benchmarks.designs import CASES, UCI, Study, table
+from eegops.common.workers import Compute, run_jobs
+from eegops.config.schema import Promotion
+from eegops.evaluation.challenge import challenge
+from eegops.evaluation.doubts import find_faults
+from eegops.evaluation.evidence import weigh
+from eegops.evaluation.predictions import decide
+from eegops.evaluation.scoring import validation_table
+from eegops.evaluation.selection import Candidate, select_in_folds
+from eegops.evaluation.verdict import judge
+from eegops.protocols.design import Design, with_units
+from eegops.protocols.folds import make_folds
+from eegops.protocols.spec import Protocol
+from eegops.protocols.splitter import Fold
+
+# People, trials of each, whether each has one class, and whether the score is claimed for new people.
+HOLDOUTS = {
+    "3 people, 40 trials each": (3, 40, False, True),
+    "6 people, 40 trials each": (6, 40, False, True),
+    "20 people, 40 trials each": (20, 40, False, True),
+    "6 people with a class each": (6, 20, True, True),
+    "24 people with a class each": (24, 20, True, True),
+    "One person's 160 trials": (1, 160, False, False),
+}
+CHALLENGERS = {
+    "Equal": (0.7, 0.7),
+    "Equal, weak": (0.55, 0.55),
+    "Worse": (0.6, 0.7),
+    "Better": (0.85, 0.7),
+    "Perfect": (1.0, 0.5),
+}
+
+
+def _ridge(features: np.ndarray, positive: np.ndarray, train: np.ndarray) -> np.ndarray:
+    """The probability of the second class, for every row. Each class weighs the same."""
+    weights = 1 / np.bincount(positive[train])[positive[train]] / 2
+    scaled = (features - weights @ features[train]) / (features[train].std(axis=0) + 1e-9)
+    gram = scaled[train].T * weights @ scaled[train] + 0.1 * np.eye(features.shape[1])
+    return expit(2 * scaled @ np.linalg.solve(gram, scaled[train].T @ (weights * (2 * positive[train] - 1))))
+
+
+def _candidate(rows: pd.DataFrame, features: np.ndarray, folds: list[Fold]) -> Candidate:
+    positive = (rows["label"] == "c1").to_numpy(int)
+    fitted = [_ridge(features, positive, fold.members[0][0]) for fold in folds]
+
+    def predictions(sides: list[np.ndarray]) -> pd.DataFrame:
+        said = np.concatenate([own[side] for own, side in zip(fitted, sides, strict=True)])
+        names = np.repeat([fold.name for fold in folds], list(map(len, sides)))
+        return decide(rows.iloc[np.concatenate(sides)].assign(fold=names, p_c0=1 - said, p_c1=said))
+
+    validation = validation_table(predictions([fold.members[0][1] for fold in folds]))
+    return Candidate(predictions([fold.test for fold in folds]), validation)
+
+
+def evaluate(study: Study, seed: int) -> dict[str, object]:
+    """The scores and the verdict of `selected`."""
+    design, protocol = Design.of(study.rows, study.links), Protocol(kind=study.protocol)
+    rows = design.describe(study.rows)
+    folds = make_folds(rows, design, protocol, seed)
+    views = np.array_split(study.features, study.experiments, axis=1)
+    candidates = {f"e{number}": _candidate(rows, view, folds) for number, view in enumerate(views)}
+    pooled = select_in_folds(candidates, "balanced_accuracy").predictions
+    scores, evidence = weigh(pooled, protocol, find_faults(rows, design, folds, protocol.claims_new_people))
+    return {**scores, "verdict": judge(scores, evidence).name}
+
+
+def _generator(name: str, repeat: int) -> np.random.Generator:
+    return np.random.default_rng([crc32(name.encode()), repeat])
+
+
+def verdict_rates(repeats: int, name: str) -> dict[str, float]:
+    """Shares of the repeats. The truth is chance or, where there is signal, the mean score of all repeats."""
+    case = CASES[name]
+    runs = pd.DataFrame([evaluate(case.make(_generator(name, repeat)), repeat) for repeat in range(repeats)])
+    rates = {"score": runs["balanced_accuracy"].mean()}
+    rates |= {verdict: (runs["verdict"] == verdict).mean() for verdict in ("above-chance", "doubtful")}
+    for score, prefix in (("balanced_accuracy", "balanced_"), ("auroc", "auroc_")):
+        truth = runs[score].mean() if case.signal else 0.5
+        rates[f"{prefix}cover"] = ((runs[f"{prefix}ci_low"] <= truth) & (truth <= runs[f"{prefix}ci_high"])).mean()
+    return rates
+
+
+def _held_out(rng: np.random.Generator, holdout: str, skills: tuple[float, float]) -> list[pd.DataFrame]:
+    """Two models' predictions. Each suits some people better than others; where a person has one class, far better."""
+    people, trials, one_class, _ = HOLDOUTS[holdout]
+    subjects = np.arange(people).repeat(trials)
+    labels = subjects % 2 if one_class else np.concatenate([rng.permutation(trials) % 2 for _ in range(people)])
+    rows, frames = with_units(table(subjects, 0 * subjects, labels)), []
+    for skill in skills:
+        agreement = 2 if one_class else 40
+        own = (
+            rng.beta(agreement * skill, agreement * (1 - skill), people)
+            if skill < 1 < people
+            else np.full(people, skill)
+        )
+        second = (rng.random(len(rows)) < own[subjects]) == labels
+        frames.append(decide(rows.assign(p_c0=1.0 - second, p_c1=1.0 * second)))
+    return frames
+
+
+def promotion_rate(repeats: int, task: tuple[str, str]) -> float:
+    """How often the default gate promotes this challenger on this hold-out."""
+    holdout, challenger = task
+    pairs = (_held_out(_generator(holdout + challenger, n), holdout, CHALLENGERS[challenger]) for n in range(repeats))
+    return float(np.mean([challenge(*pair, HOLDOUTS[holdout][3], Promotion()).promoted for pair in pairs]))
+
+
+def _print(header: list[str], rows: list[tuple[str, list[float]]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for title, values in rows:
+        print(f"| {title} | {' | '.join(f'{100 * value:.1f}' for value in values)} |")
+
+
+def main() -> None:
+    """Print the tables of docs/verdict.md, in percent."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=200)
+    parser.add_argument("--cases", default=",".join([*CASES, "gate"]))
+    options, compute = parser.parse_args(), Compute()
+    names = [name for name in CASES if name in options.cases.split(",") and (name != "uci-aliases" or UCI.exists())]
+    rates = dict(zip(names, run_jobs(partial(verdict_rates, options.repeats), names, compute), strict=True))
+    columns = ["Mean score", "`above-chance`", "`doubtful`", "Interval covers", "AUROC's covers"]
+    groups = {
+        "No effect, faulty design": (False, False),
+        "No effect, clean design": (True, False),
+        "Real effect, clean design": (True, True),
+    }
+    for title, kind in groups.items():
+        own = [name for name in names if (CASES[name].clean, CASES[name].effect) == kind]
+        _print([title, *columns], [(CASES[name].title, list(rates[name].values())) for name in own])
+    if "gate" in options.cases.split(","):
+        tasks = [(holdout, challenger) for holdout in HOLDOUTS for challenger in CHALLENGERS]
+        found = np.reshape(run_jobs(partial(promotion_rate, 5 * options.repeats), tasks, compute), (len(HOLDOUTS), -1))
+        header = [f"{name} ({ours:.0%} to {theirs:.0%})" for name, (ours, theirs) in CHALLENGERS.items()]
+        _print(["Hold-out", *header], list(zip(HOLDOUTS, found.tolist(), strict=True)))
+
+
+if __name__ == "__main__":
+    main()

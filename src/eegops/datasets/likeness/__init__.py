@@ -1,0 +1,1 @@
+"""What the signals say about who and what stands twice in a dataset."""

@@ -1,0 +1,83 @@
+"""Whether one model is better than another, on the same held-out trials."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eegops.config.schema import Promotion
+from eegops.evaluation.evidence import units_text
+from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
+from eegops.evaluation.permutations import Null
+from eegops.evaluation.predictions import hits
+from eegops.evaluation.resampling import ENOUGH, Clusters, clusters_of, stretches
+from eegops.evaluation.significance import sign_flip_p
+from eegops.protocols.design import unit_kind
+from eegops.protocols.provenance import codes
+
+_UNDECIDED = "the hold-out cannot decide"
+
+
+class Outcome(NamedTuple):
+    """Whether the challenger should replace the champion, the reason, and the scores behind it."""
+
+    promoted: bool
+    reason: str
+    scores: dict[str, float]
+
+
+def _lead(ours: pd.DataFrame, theirs: pd.DataFrame, clusters: Clusters) -> tuple[float, float]:
+    """The p-value of the challenger's gain in balanced accuracy, and the least that these differences could give."""
+    from scipy.special import stdtr
+
+    labels = codes(ours["label"])
+    weights = 1 / np.bincount(labels)[labels]
+    gain = (hits(ours).astype(float) - hits(theirs)) * weights
+    sums = np.bincount(clusters.codes, gain)
+    if clusters.size < 2:
+        return 1.0, 1.0
+    if clusters.kind != "subject" or clusters.size >= ENOUGH or unit_kind(ours) == "subject":
+        return sign_flip_p(sums), sign_flip_p(np.abs(sums))
+    # No exact test over so few people can be significant. One over their stretches can; Student's must then agree.
+    each, finer = sums / np.bincount(clusters.codes, weights), np.bincount(stretches(ours, 16).codes, gain)
+    t = each.mean() * np.sqrt(len(each)) / max(each.std(ddof=1), 1e-9)
+    return max(float(stdtr(len(each) - 1, -t)), sign_flip_p(finer)), sign_flip_p(np.abs(finer))
+
+
+def challenge(
+    ours: pd.DataFrame, theirs: pd.DataFrame, new_people: bool, rule: Promotion, any_gain: bool = False
+) -> Outcome:
+    """Judge the challenger's predictions against the champion's. With ``any_gain`` it need only be above chance."""
+    null, clusters = Null.of(ours), clusters_of(ours, new_people)
+    p_gain, smallest_p = _lead(ours, theirs, clusters)
+    scores = {
+        "challenger": balanced_accuracy(ours),
+        "champion": balanced_accuracy(theirs),
+        "chance": 1 / ours["label"].nunique(),
+        "p_chance": null.p(),
+        "lead_share": 1 - p_gain,
+        "n_trials": len(ours),
+        "n_subjects": ours["subject"].nunique(),
+    }
+    gain, level = scores["challenger"] - scores["champion"], 1 - rule.confidence + 1e-9
+    if null.smallest_p > rule.alpha:
+        units = units_text(ours["unit"].nunique(), unit_kind(ours))
+        return Outcome(False, f"{_UNDECIDED}: on {units} no model could be told from chance. Add recordings", scores)
+    if scores["p_chance"] > rule.alpha:
+        return Outcome(
+            False, f"the challenger is not above chance (p = {scores['p_chance']:.3f}, over {rule.alpha})", scores
+        )
+    if any_gain:
+        return Outcome(True, "it is above chance on real data, and the champion is of simulated data", scores)
+    if gain < rule.min_gain or gain <= 0:
+        return Outcome(False, f"its gain in balanced accuracy, {gain:+.1%}, is under {rule.min_gain:.1%}", scores)
+    lead = f"it gains {gain:+.1%} over {units_text(clusters.size, clusters.kind)}"
+    if p_gain <= level:
+        return Outcome(True, f"it is leak-free and above chance; {lead} (p = {p_gain:.3f})", scores)
+    if smallest_p <= level:
+        return Outcome(False, f"{lead}, which may be luck (p = {p_gain:.3f}, over {level:.3g})", scores)
+    if scores["champion"] <= scores["chance"] + 1e-9:
+        return Outcome(True, f"it is leak-free and above chance, and the champion is not; {lead}", scores)
+    return Outcome(
+        False, f"{_UNDECIDED}: {lead}, and so few could not make any gain significant. Add recordings", scores
+    )

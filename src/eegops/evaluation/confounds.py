@@ -1,0 +1,81 @@
+"""Quick models on a run's uncleaned epochs, and what they add to the verdicts."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from eegops.common.files import digest
+from eegops.common.store import Store
+from eegops.datasets.epoching import write_epochs
+from eegops.evaluation.controls import Probes, eyes_explain
+from eegops.evaluation.runs import Run
+from eegops.evaluation.verdict import judge
+from eegops.representations.cleaning import Cleaning
+from eegops.results.audits import PROBE_FILE, EyeProbe
+from eegops.results.epochs import read_survey
+from eegops.results.layout import Layout
+from eegops.results.plan import TrainPlan
+from eegops.results.raw import raw_folder
+from eegops.results.runs import RunRecord
+from eegops.results.verdicts import UNJUDGED, Verdict
+
+
+@contextmanager
+def open_probes(run: Run, plan: TrainPlan) -> Iterator[Probes]:
+    """Uncleaned, because filters and alignment would mix the channels, and hide where an effect comes from."""
+    root, dataset = run.root, run.job.dataset
+    with TemporaryDirectory(prefix="eegops-") as folder:
+        raw, survey = raw_folder(root, dataset), read_survey(root, dataset)
+        write_epochs(raw, plan.datasets[dataset], survey, run.job.experiment.epochs, Cleaning(), Path(folder), run.job)
+        epochs = Store(Path(folder))
+        held_out = epochs.rows[run.holdout_unit].isin(run.held_out).to_numpy()
+        yield Probes(epochs, run.design, run.protocol, run.split_seed, held_out)
+
+
+def needs_eye_probe(record: RunRecord) -> bool:
+    """Whether the eyes could change its verdict."""
+    return bool(record.evidence and record.evidence.near_eyes and verdict_of(record, None).trusted)
+
+
+def probe_name(run: Run) -> str:
+    """The entry among the fits."""
+    return f"{run.job.study}.{run.job.dataset}.eye-probe.{run.job.name}"
+
+
+def _fingerprint(run: Run, plan: TrainPlan) -> str:
+    survey = Layout(run.root).epochs.content(run.job.dataset), Layout(run.root).epochs.content(run.job.epochs)
+    return digest(plan.code.score, survey, run.protocol.plain(), run.split_seed, sorted(run.held_out))
+
+
+def stored_eye_probe(run: Run, plan: TrainPlan) -> EyeProbe | None:
+    """The run's probe, if it is up to date."""
+    fits = Layout(run.root).fits
+    if (fits / probe_name(run)).exists() and fits.is_fresh(probe_name(run), _fingerprint(run, plan)):
+        return EyeProbe.read(fits / probe_name(run) / PROBE_FILE)
+    return None
+
+
+def fit_eye_probe(plan: TrainPlan, run: Run) -> EyeProbe:
+    """The probe of a run that reads channels near the eyes and others. It is stored among the fits."""
+    if found := stored_eye_probe(run, plan):
+        return found
+    with open_probes(run, plan) as probes:
+        found = probes.eyes()
+    assert found is not None
+    with Layout(run.root).fits.building(probe_name(run), _fingerprint(run, plan)) as folder:
+        found.write(folder / PROBE_FILE)
+    return found
+
+
+def verdict_of(record: RunRecord, eyes: EyeProbe | None) -> Verdict:
+    """``eyes`` is the probe of the run's study and dataset."""
+    if record.evidence is None:
+        return UNJUDGED
+    confounds = []
+    if eyes and record.evidence.near_eyes and eyes_explain(eyes, record.metrics["balanced_accuracy"]):
+        confounds.append(
+            f"eye movements may give much of it: the channels near the eyes alone score {eyes.near:.1%} "
+            "(`epochs: {exclude: [eyes]}` leaves them out)"
+        )
+    return judge(record.metrics, record.evidence, record.findings, confounds)

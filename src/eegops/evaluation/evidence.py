@@ -1,0 +1,70 @@
+"""Score pooled test predictions, with intervals and a test against chance."""
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import counted, some
+from eegops.evaluation import metrics
+from eegops.evaluation.doubts import Faults
+from eegops.evaluation.intervals import balanced_variance, intervals
+from eegops.evaluation.metrics.chance import chance
+from eegops.evaluation.permutations import Null
+from eegops.evaluation.predictions import classes_of
+from eegops.evaluation.resampling import ENOUGH, Clusters, clusters_of
+from eegops.protocols.design import unit_kind
+from eegops.protocols.spec import Protocol
+from eegops.results.runs import Scores
+from eegops.results.verdicts import ALPHA, Evidence
+
+MIN_CLUSTERS = 3
+_IDENTITY = 0.1  # above chance
+
+
+def units_text(count: int, kind: str) -> str:
+    """Such as `12 subjects` or `8 stretches of time`."""
+    return f"{count} stretches of time" if kind == "stretch" else counted(count, kind)
+
+
+def _too_few(frame: pd.DataFrame, scores: Scores, null: Null, clusters: Clusters, where: str) -> list[str]:
+    """Why these test rows could not have shown an effect, if so."""
+    if absent := sorted(set(classes_of(frame)) - set(frame["label"].unique())):
+        return [f"{where} is too small: it lacks the class {some(absent)}"]
+    if null.smallest_p > ALPHA:
+        units = units_text(frame["unit"].nunique(), unit_kind(frame))
+        return [f"{where} has too few independent units: on {units} no score could be told from chance"]
+    undecided = scores["p_value"] <= ALPHA and scores["balanced_ci_low"] <= scores["balanced_chance"]
+    if clusters.size < MIN_CLUSTERS or (undecided and clusters.size < ENOUGH):
+        return [f"{where} has too few independent units: {units_text(clusters.size, clusters.kind)} cannot settle it"]
+    return []
+
+
+def weigh(frame: pd.DataFrame, protocol: Protocol, faults: Faults) -> tuple[Scores, Evidence]:
+    """All pooled scores of a table of predictions, and what stands behind them.
+
+    Where each fold trains on the others' test rows, a chance likeness of two rows counts twice: once with each as the
+    test row. That can double the variance that chance gives fixed predictions, so ``faults.reuse`` of it is added.
+    """
+    scores, null, clusters = metrics.score(frame), Null.of(frame), clusters_of(frame, protocol.claims_new_people)
+    # Subjects who each have their own models already differ by all that chance does within one.
+    apart = clusters.kind == "subject" and protocol.model_a_subject and not protocol.claims_new_people
+    own = np.nan_to_num(balanced_variance(frame, clusters.codes))
+    share = 0.0 if apart else min(1.0, null.scores.var() / max(own, 1e-12))
+    scores |= intervals(frame, scores, clusters.codes, 1 + faults.reuse * share)
+    scores |= {
+        "chance": chance(frame, protocol.model_a_subject),
+        "balanced_chance": 1 / frame["label"].nunique(),
+        "p_value": null.p(1 + faults.reuse),
+    }
+    if faults.reuse:
+        # A fold trains on what its test rows left over, which pulls a score without signal below chance.
+        floors = {"balanced_ci_high": scores["balanced_chance"], "auroc_ci_high": 0.5}
+        scores |= {key: max(scores[key], floor) for key, floor in floors.items() if key in scores}
+    confounds = list(faults.confounds)
+    if (given := null.scores.mean()) > scores["balanced_chance"] + _IDENTITY and not protocol.claims_new_people:
+        confounds.append(f"class follows the person: it keeps {given:.1%} when each subject's labels are shuffled")
+    few = _too_few(frame, scores, null, clusters, "the hold-out" if protocol.is_holdout else "its test set")
+    evidence = Evidence(
+        unit=unit_kind(frame), resampled=clusters.kind, n_resampled=clusters.size, reuse=faults.reuse,
+        doubts=faults.doubts + few, confounds=confounds,
+    )  # fmt: skip
+    return scores, evidence
