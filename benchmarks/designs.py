@@ -190,15 +190,16 @@ CASES = {
     "null-oddball": _clean(
         "One person, one target in 8", trial_labels, people=1, trials=400, protocol="k-fold", share=1 / 8
     ),
-    "across": _clean(
-        "12 people, cross-subject, 3 experiments",
+    "across": _clean("12 people, cross-subject", trial_labels, 0.88, **_TWELVE, protocol="cross-subject"),
+    "choice": _clean(
+        "The same, beside two experiments on noise",
         trial_labels,
         0.88,
         **_TWELVE,
         protocol="cross-subject",
         experiments=3,
     ),
-    "within": _clean("12 people, k-fold", trial_labels, 1.1, **_TWELVE, protocol="k-fold"),
+    "within": _clean("12 people, k-fold", trial_labels, 1.15, **_TWELVE, protocol="k-fold"),
     "patients": _clean("40 people with a class each", subject_labels, 2.0, people=40, experiments=1),
     "oddball": _clean(
         "One person, one target in 8", trial_labels, 1.7, people=1, trials=400, protocol="k-fold", share=1 / 8

@@ -5,7 +5,7 @@ features stands in for the networks, so that thousands of studies take minutes.
 """
 
 import argparse
-from functools import partial
+from functools import cache, partial
 from zlib import crc32
 
 import numpy as np
@@ -94,12 +94,20 @@ def verdict_rates(repeats: int, name: str) -> dict[str, float]:
     return rates
 
 
+@cache
+def _holdout_rows(holdout: str) -> pd.DataFrame:
+    people, trials, one_class, _ = HOLDOUTS[holdout]
+    subjects = np.arange(people).repeat(trials)
+    rows = with_units(table(subjects, 0 * subjects, (subjects if one_class else np.arange(len(subjects))) % 2))
+    return rows.astype(dict.fromkeys(("subject", "session", "recording", "trial", "label"), "category"))
+
+
 def _held_out(rng: np.random.Generator, holdout: str, skills: tuple[float, float]) -> list[pd.DataFrame]:
     """Two models' predictions. Each suits some people better than others; where a person has one class, far better."""
     people, trials, one_class, _ = HOLDOUTS[holdout]
     subjects = np.arange(people).repeat(trials)
-    labels = subjects % 2 if one_class else np.concatenate([rng.permutation(trials) % 2 for _ in range(people)])
-    rows, frames = with_units(table(subjects, 0 * subjects, labels)), []
+    rows, frames = _holdout_rows(holdout), []
+    labels = (rows["label"] == "c1").to_numpy()
     for skill in skills:
         agreement = 2 if one_class else 40
         own = (
@@ -115,6 +123,7 @@ def _held_out(rng: np.random.Generator, holdout: str, skills: tuple[float, float
 def promotion_rate(repeats: int, task: tuple[str, str]) -> float:
     """How often the default gate promotes this challenger on this hold-out."""
     holdout, challenger = task
+    repeats *= 5 if len(set(CHALLENGERS[challenger])) == 1 else 1  # a rate near its limit needs more
     pairs = (_held_out(_generator(holdout + challenger, n), holdout, CHALLENGERS[challenger]) for n in range(repeats))
     return float(np.mean([challenge(*pair, HOLDOUTS[holdout][3], Promotion()).promoted for pair in pairs]))
 
@@ -144,7 +153,7 @@ def main() -> None:
         _print([title, *columns], [(CASES[name].title, list(rates[name].values())) for name in own])
     if "gate" in options.cases.split(","):
         tasks = [(holdout, challenger) for holdout in HOLDOUTS for challenger in CHALLENGERS]
-        found = np.reshape(run_jobs(partial(promotion_rate, 5 * options.repeats), tasks, compute), (len(HOLDOUTS), -1))
+        found = np.reshape(run_jobs(partial(promotion_rate, options.repeats), tasks, compute), (len(HOLDOUTS), -1))
         header = [f"{name} ({ours:.0%} to {theirs:.0%})" for name, (ours, theirs) in CHALLENGERS.items()]
         _print(["Hold-out", *header], list(zip(HOLDOUTS, found.tolist(), strict=True)))
 

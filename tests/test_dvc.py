@@ -11,7 +11,8 @@ from eegops.common.text import read_yaml
 from support import MLP, edit, make_project, modified, shell, with_dvc
 
 COLUMNS = "study dataset experiment protocol simulated audit "
-COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id"
+COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id "
+COLUMNS += "balanced_ci_low balanced_ci_high balanced_chance auroc_ci_low auroc_ci_high p_value reason verdict"
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ def test_every_file_that_a_stage_runs_is_in_its_hash(tmp_path):
 @pytest.mark.parametrize(
     ("module", "needed", "unneeded"),
     [
-        ("stages.audit", "evaluation/significance.py", "registry/logging.py"),
+        ("stages.audit", "evaluation/permutations.py", "registry/logging.py"),
         ("stages.represent", "datasets/recording.py", "representations/itpc.py"),
         ("stages.epoch", "datasets/readers/uci.py", "training/fit.py"),
         ("stages.train", "evaluation/metrics/auroc.py", "reporting/report.html"),

@@ -7,6 +7,7 @@ import pytest
 
 from eegops.evaluation.audit import audit_experiment
 from eegops.results.audits import read_audit
+from eegops.results.index import read_index
 from support import REPO, SHARED, make_project, run_stages
 
 LOGISTIC = {"representation": {"kind": "band-power", "log": True}, "network": {"kind": "logistic", "c": 0.1}}
@@ -52,6 +53,9 @@ def test_simulated_effects(tmp_path, sites, warned):
     root = make_project(tmp_path, {"simulate": {"effect": {"sites": sites, "size_uv": 12}}})
     run_stages(root, ("plan", "fetch", "epoch", "represent", "train", "audit"))
     assert [found.name for found in read_audit(root, "toy-toy").controls if found.warning] == warned
+    assert {verdict.name for name, verdict in read_index(root).verdicts.items() if "cross" in name} == {
+        "doubtful" if warned else "above-chance"
+    }
     reliance = pd.read_csv(root / "results/audits/toy-toy/reliance.csv").query("channel != 'all' and band != 'all'")
     top = reliance.loc[reliance["reliance"].idxmax()]
     assert top["channel"] in sites and top["band"] == "beta"

@@ -7,17 +7,23 @@ from statsmodels.stats.multitest import multipletests
 from torchmetrics.functional.classification import multiclass_calibration_error
 
 from eegops.evaluation import metrics, significance
+from eegops.evaluation.doubts import Faults
+from eegops.evaluation.evidence import weigh
 from eegops.evaluation.interpretation import maximise_filters
-from eegops.evaluation.intervals import interval
-from eegops.evaluation.predictions import decide
+from eegops.evaluation.intervals import intervals
+from eegops.evaluation.permutations import Null, permuted_labels
+from eegops.evaluation.predictions import decide, hits
+from eegops.evaluation.resampling import clusters_of
 from eegops.models import build_network
+from eegops.protocols.design import with_units
+from eegops.protocols.spec import Protocol
 from support import make_rows
 
 
 def predicted(rows, right):
     """Predictions of two classes that are right where ``right`` is."""
     second = (rows["label"] == "c1").to_numpy() == right
-    return decide(rows.assign(trained_on="", p_c0=1.0 - second, p_c1=1.0 * second))
+    return decide(with_units(rows).assign(trained_on="", p_c0=1.0 - second, p_c1=1.0 * second))
 
 
 def test_scores_against_scikit_learn():
@@ -41,33 +47,74 @@ def test_scores_against_scikit_learn():
     assert {name: ours[name] for name in theirs} == pytest.approx(theirs, rel=1e-5)
 
 
+def scores_of(frame, kind="holdout", reuse=0.0, **settings):
+    return weigh(frame, Protocol(kind=kind, **settings), Faults([], [], reuse))[0]
+
+
 @pytest.mark.parametrize("subjects", [3, 12])
 def test_the_interval_covers_95_percent_with_few_subjects(subjects):
-    rows, rng, covered = make_rows(subjects, 40), np.random.default_rng(0), 0
-    for _ in range(100):
-        skill = rng.normal(0.7, 0.1, subjects).repeat(40)
-        low, high = interval(predicted(rows, rng.random(len(rows)) < skill))
-        covered += low <= 0.7 <= high
-    assert covered >= 90
+    rows, rng, covered = with_units(make_rows(subjects, 40)), np.random.default_rng(0), 0
+    for _ in range(50):
+        frame = predicted(rows, rng.random(len(rows)) < rng.normal(0.7, 0.1, subjects).repeat(40))
+        scores = dict.fromkeys(("accuracy", "balanced_accuracy"), hits(frame).mean())
+        bounds = intervals(frame, scores, clusters_of(frame, True).codes)
+        covered += bounds["ci_low"] <= 0.7 <= bounds["ci_high"]
+    assert covered >= 45
+
+
+def test_the_intervals_are_the_jackknifes():
+    rows, rng = make_rows(9, 30, classes=3), np.random.default_rng(0)
+    truth, subjects = rows["label"].str[1].astype(int).to_numpy(), np.arange(9).repeat(30)
+    said = rng.dirichlet([1, 1, 1], len(rows)) + (rng.random(9) * 0.7)[subjects, None] * np.eye(3)[truth]
+    said /= said.sum(axis=1, keepdims=True)
+    ours = scores_of(decide(with_units(rows).assign(p_c0=said[:, 0], p_c1=said[:, 1], p_c2=said[:, 2])))
+    for prefix, score, tolerance in [
+        ("balanced_", lambda kept: reference.balanced_accuracy_score(truth[kept], said[kept].argmax(1)), 1e-9),
+        ("auroc_", lambda kept: reference.roc_auc_score(truth[kept], said[kept], multi_class="ovr"), 0.01),
+    ]:
+        half = stats.t.ppf(0.975, 8) * np.sqrt(8 * np.var([score(subjects != s) for s in range(9)]))
+        bounds = ours[f"{prefix}ci_low"], ours[f"{prefix}ci_high"]
+        assert bounds == pytest.approx((score(subjects >= 0) - half, score(subjects >= 0) + half), abs=tolerance)
 
 
 @pytest.mark.parametrize("subjects", [1, 8])
 def test_more_windows_of_the_same_trials_do_not_narrow_the_interval(subjects):
     right = np.random.default_rng(0).random(subjects * 30) < 0.7
-    one, many = (interval(predicted(make_rows(subjects, 30, windows), right.repeat(windows))) for windows in (1, 20))
-    assert one == pytest.approx(many) and 0.1 < one[1] - one[0] < 0.4
+    one, many = (
+        scores_of(predicted(make_rows(subjects, 30, windows), right.repeat(windows)), "k-fold") for windows in (1, 20)
+    )
+    assert (one["ci_low"], one["ci_high"]) == pytest.approx((many["ci_low"], many["ci_high"]))
+    assert 0.1 < one["ci_high"] - one["ci_low"] < 0.5
+
+
+def test_folds_that_train_on_each_others_test_rows_widen_the_interval_and_raise_p():
+    frame = predicted(make_rows(8, 30), np.random.default_rng(1).random(240) < 0.56)
+    apart, reused = (scores_of(frame, "cross-subject", reuse) for reuse in (0, 1))
+    assert reused["balanced_ci_low"] < apart["balanced_ci_low"] and reused["p_value"] > apart["p_value"]
 
 
 def test_labels_are_permuted_where_they_are_assigned():
     for by_subject in (True, False):
         rows = make_rows(8, 10, windows=3, by_subject=by_subject)
-        dealt = rows.assign(dealt=next(significance.permuted_labels(rows, 1)))
+        dealt = rows.assign(dealt=next(permuted_labels(rows, 1)))
         assert dealt.groupby("subject" if by_subject else "trial")["dealt"].nunique().max() == 1
         assert set(dealt.groupby("subject")["dealt"].mean()) == ({0, 1} if by_subject else {0.5})
-    # Four subjects, all right, can be dealt two labels in six ways, however many trials they have.
-    assert significance.permutation_p(predicted(make_rows(4, 50, by_subject=True), True)) == pytest.approx(
-        1 / 6, abs=0.04
-    )
+
+
+@pytest.mark.parametrize(("subjects", "classes", "ways"), [(4, 2, 6), (6, 2, 20), (6, 3, 90)])
+def test_few_units_are_tested_exactly_however_many_trials_they_have(subjects, classes, ways):
+    rows = make_rows(subjects, 50, by_subject=True, classes=classes)
+    null = Null.of(rows.assign(predicted=rows["label"]))
+    assert null.exact and null.p() == null.smallest_p == 1 / ways
+
+
+def test_the_exact_permutation_test_against_scipy():
+    rows = make_rows(1, 12)
+    frame = predicted(rows, np.arange(12) % 5 > 0)
+    said = (frame["predicted"] == "c1").to_numpy(float)
+    sides = said[rows["label"] == "c1"], said[rows["label"] == "c0"]
+    theirs = stats.permutation_test(sides, lambda a, b: a.mean() - b.mean(), alternative="greater")
+    assert Null.of(frame).p() == pytest.approx(theirs.pvalue)
 
 
 def test_paired_comparison_against_scipy():
@@ -76,7 +123,7 @@ def test_paired_comparison_against_scipy():
     gains = (1.0 * first - second).reshape(8, 30).sum(axis=1)
     ours = significance.paired_test(predicted(rows, first), predicted(rows, second).iloc[::-1])
     assert ours["p"] == pytest.approx(stats.permutation_test((gains,), np.sum, permutation_type="samples").pvalue)
-    assert ours["difference"] == pytest.approx(first.mean() - second.mean())
+    assert ours["difference"] == pytest.approx(first.mean() - second.mean()) and ours["smallest_p"] == 2 / 2**8
     p = [0.04, 0.001, 0.03, 0.5]
     np.testing.assert_allclose(significance.holm(p), multipletests(p, method="holm")[1])
 

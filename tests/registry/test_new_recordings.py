@@ -52,7 +52,7 @@ def model(root):
 
 
 def test_nothing_claims_new_people_where_they_are_unknown(root, model):
-    assert pd.read_csv(root / "reports/leaderboard.csv")["protocol"].tolist() == ["k-fold", "holdout"]
+    assert pd.read_csv(root / "reports/leaderboard.csv")["protocol"].tolist() == ["k-fold", "k-fold", "holdout"]
     card, page = (model.folder / "card.md").read_text(), (root / "reports/index.html").read_text()
     assert all("unknown people" in text and "says nothing about new people" in text for text in (card, page))
     assert "for each subject" not in card

@@ -123,9 +123,10 @@ def test_each_stage_reads_what_the_release_wrote(root):
     # DVC may run any stage without `plan`, and so with the release's plan.
     shutil.rmtree(root / "results/runs")
     run_stages(root, ("fetch", "epoch", "represent", "train"))
-    for name, again in predictions_of(root).items():
-        pd.testing.assert_frame_equal(again[predictions[name].columns], predictions.pop(name), atol=1e-4)
-    assert not predictions
+    again = predictions_of(root)
+    for name, stored in predictions.items():
+        pd.testing.assert_frame_equal(again.pop(name)[stored.columns], stored, atol=1e-4)
+    assert {name.split(".")[2] for name in again} == {"selected"}
 
 
 @pytest.mark.slow
@@ -136,8 +137,10 @@ def test_its_own_dvc_yaml_retrains_it_to_the_same_scores(root, release):
     shell(root, "dvc", "repro")
     for file, columns in read_yaml(HERE / f"{release}.yaml")["columns"].items():
         assert list(pd.read_csv(file).columns)[: len(columns)] == columns
-    scores = board.columns.drop("run_id")
-    pd.testing.assert_frame_equal(pd.read_csv("reports/leaderboard.csv")[scores], board[scores], atol=1e-4)
+    # The release's intervals took folds for independent, and were too narrow.
+    scores = board.columns.drop(["run_id", "ci_low", "ci_high"])
+    again = pd.read_csv("reports/leaderboard.csv").query("experiment != 'selected'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(again[scores], board[scores], atol=1e-4)
     assert (root / "holdout/hands.json").read_text() == ledger
     answer = shell(root, "eegops", "predict", "models:/lab-hands@champion", EDF).stdout
     assert_recorded(root, "lab-hands.1", pd.read_csv(io.StringIO(answer)))

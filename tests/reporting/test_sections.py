@@ -16,6 +16,7 @@ def test_the_report_goes_by_kinds_not_by_the_names_that_a_user_chose(tmp_path):
     tables = (root / "reports/index.html").read_text().split("Accuracy of each subject over folds: ")[1:]
     has_gain = {table.partition("<")[0]: "gain from augmentation" in table for table in tables}
     assert {run: shown for run, shown in has_gain.items() if not run.endswith("holdout")} == {
+        "selected, forward": False,
         "mlp, forward": False,
         "more-trials, forward": True,
         "mlp-augmented, forward": False,

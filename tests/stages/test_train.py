@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -84,23 +82,6 @@ def test_a_new_learning_rate_retrains_one_experiment_and_workers_change_nothing(
     after = modified(root / "results/fits") | modified(root / "data/tensors")
     assert {name.split(".")[2] for name in before.keys() & after.keys() if before[name] != after[name]} == {"mlp"}
     assert [name for name, text in plans.items() if (root / "data/plan" / name).read_text() != text] == ["train.json"]
-
-
-def test_the_choice_of_model_ignores_test_scores(tmp_path):
-    from eegops.evaluation.runs import planned_runs
-    from eegops.evaluation.selection import choose
-    from eegops.results.plan import TrainPlan
-
-    run_stages(
-        root := make_project(
-            tmp_path, recipe={"experiments": {"weak": MLP | {"training": {"learning_rate": 1e-9, "epochs": 1}}}}
-        )
-    )
-    path = root / "results/runs/toy.toy.weak.cross-subject/run.json"
-    record = json.loads(path.read_text())
-    record["metrics"] |= {"accuracy": 1.0, "balanced_accuracy": 1.0}
-    path.write_text(json.dumps(record))
-    assert choose(planned_runs(root, TrainPlan.of(root)))["toy-toy"].job.name == "mlp"
 
 
 def test_a_large_image_tensor_is_rendered_by_batch_with_the_same_values(tmp_path):

@@ -13,6 +13,7 @@ from eegops.datasets.simulate import write_simulation
 from eegops.datasets.spec import Simulation
 from eegops.project.tuning import tune
 from eegops.registry import tracking
+from eegops.results.index import read_index
 from eegops.results.runs import read_run
 from eegops.tuning.apply import apply_best
 from support import DATASET, edit, make_project, run_stages
@@ -72,6 +73,9 @@ def test_a_search_resumes_prunes_logs_and_is_applied(tmp_path):
     tuned, untuned = (read_run(parts, f"toy.toy.{name}.holdout") for name in ("mlp-tuned", "mlp"))
     assert tuned.settings.network["hidden"] == study.best_params["network.hidden"]
     assert tuned.audit == "clean" and tuned.metrics["n_test"] == untuned.metrics["n_test"]
+    # It takes its parent's place in the registry, and no part in the choice.
+    assert read_index(parts).models["toy-toy"].run == tuned.name
+    assert read_run(parts, "toy.toy.selected.cross-subject").candidates == ["mlp"]
     edit(parts / "params.yaml", {"overrides": {"toy": {"mlp-tuned": {"protocols": ["cross-subject"]}}}})
     with pytest.raises(EegopsError, match="leaks: its settings were tuned"):
         run_stages(parts)

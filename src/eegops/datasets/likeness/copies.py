@@ -46,22 +46,32 @@ class Moment(NamedTuple):
     seconds: float
 
 
-def _whitened(signal: np.ndarray, sfreq: float, length: int) -> np.ndarray:
+def _flattened(spectrum: np.ndarray, seconds: float, length: int) -> np.ndarray:
     """The analytic signal of ``BAND`` with a flat spectrum, in ``length`` samples."""
-    from scipy.fft import ifft, rfft
+    from scipy.fft import ifft
     from scipy.ndimage import uniform_filter1d
 
+    power, hz = uniform_filter1d(np.abs(spectrum) ** 2, max(5, round(seconds))), np.arange(len(spectrum)) / seconds
+    inside = np.sin(np.pi / 2 * (np.minimum(hz - BAND[0], BAND[1] - hz) / 2 + 0.5).clip(0, 1)) ** 2  # sharp edges ring
+    return ifft(inside * spectrum / np.sqrt(power.clip(1e-20)), length) * np.sqrt(length)
+
+
+def _whitened(signal: np.ndarray, sfreq: float, length: int) -> np.ndarray:
+    """Zero where the signal is flat, and around spikes and steps, which would look alike in any two recordings."""
+    from scipy.fft import fft, rfft
+    from scipy.ndimage import maximum_filter1d
+
     slopes = np.nan_to_num(np.diff(signal, prepend=signal[:1]), posinf=0, neginf=0)
-    if not (moving := slopes != 0).any():
-        return np.zeros(length, np.complex64)
-    limit = 8 * np.median(np.abs(slopes[moving]))  # a spike or a step would look alike in any two recordings
-    seconds, spectrum = len(signal) / sfreq, rfft(slopes.clip(-limit, limit) / limit)[:length]
-    power = uniform_filter1d(np.abs(spectrum) ** 2, max(5, round(seconds)))
-    hz = np.arange(len(spectrum)) / seconds
-    inside = (hz >= BAND[0]) & (hz <= BAND[1])
-    analytic = ifft(inside * spectrum / np.sqrt(power.clip(1e-20)), length) * np.sqrt(length)
-    live = uniform_filter1d(moving.astype(float), max(1, round(sfreq / 4))) > 1e-3
-    return (analytic * live[np.arange(length) * len(signal) // length]).astype(np.complex64)
+    live = maximum_filter1d(slopes != 0, max(1, round(sfreq / 4)))[np.arange(length) * len(signal) // length]
+    if not live.any():
+        return np.zeros(length, complex)
+    limit, seconds = 8 * np.median(np.abs(slopes[slopes != 0])), len(signal) / sfreq
+    analytic = _flattened(rfft(slopes.clip(-limit, limit) / limit)[:length], seconds, length)
+    # Under strong mains, spikes stand out only now. They have set the gains, so it is flattened again without them.
+    if (spiky := maximum_filter1d(np.abs(analytic) > 8 * np.median(np.abs(analytic[live])), RATE)).any():
+        live &= ~spiky
+        analytic = _flattened(fft(analytic * live), seconds, length)
+    return analytic * live
 
 
 def trace_of(recording: Recording) -> Trace:
