@@ -5,14 +5,15 @@ features stands in for the networks, so that thousands of studies take minutes.
 """
 
 import argparse
-from functools import cache, partial
+from functools import partial
 from zlib import crc32
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.designs import CASES, UCI, Study, table
+from benchmarks.designs import CASES, UCI, Study
+from benchmarks.holdouts import CHALLENGERS, HOLDOUTS, held_out
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.schema import Promotion
 from eegops.evaluation.challenge import challenge
@@ -22,27 +23,10 @@ from eegops.evaluation.predictions import decide
 from eegops.evaluation.scoring import validation_table
 from eegops.evaluation.selection import Candidate, select_in_folds
 from eegops.evaluation.verdict import judge
-from eegops.protocols.design import Design, with_units
+from eegops.protocols.design import Design
 from eegops.protocols.folds import make_folds
 from eegops.protocols.spec import Protocol
 from eegops.protocols.splitter import Fold
-
-# People, trials of each, whether each has one class, and whether the score is claimed for new people.
-HOLDOUTS = {
-    "3 people, 40 trials each": (3, 40, False, True),
-    "6 people, 40 trials each": (6, 40, False, True),
-    "20 people, 40 trials each": (20, 40, False, True),
-    "6 people with a class each": (6, 20, True, True),
-    "24 people with a class each": (24, 20, True, True),
-    "One person's 160 trials": (1, 160, False, False),
-}
-CHALLENGERS = {
-    "Equal": (0.7, 0.7),
-    "Equal, weak": (0.55, 0.55),
-    "Worse": (0.6, 0.7),
-    "Better": (0.85, 0.7),
-    "Perfect": (1.0, 0.5),
-}
 
 
 def _ridge(features: np.ndarray, positive: np.ndarray, train: np.ndarray) -> np.ndarray:
@@ -94,37 +78,11 @@ def verdict_rates(repeats: int, name: str) -> dict[str, float]:
     return rates
 
 
-@cache
-def _holdout_rows(holdout: str) -> pd.DataFrame:
-    people, trials, one_class, _ = HOLDOUTS[holdout]
-    subjects = np.arange(people).repeat(trials)
-    rows = with_units(table(subjects, 0 * subjects, (subjects if one_class else np.arange(len(subjects))) % 2))
-    return rows.astype(dict.fromkeys(("subject", "session", "recording", "trial", "label"), "category"))
-
-
-def _held_out(rng: np.random.Generator, holdout: str, skills: tuple[float, float]) -> list[pd.DataFrame]:
-    """Two models' predictions. Each suits some people better than others; where a person has one class, far better."""
-    people, trials, one_class, _ = HOLDOUTS[holdout]
-    subjects = np.arange(people).repeat(trials)
-    rows, frames = _holdout_rows(holdout), []
-    labels = (rows["label"] == "c1").to_numpy()
-    for skill in skills:
-        agreement = 2 if one_class else 40
-        own = (
-            rng.beta(agreement * skill, agreement * (1 - skill), people)
-            if skill < 1 < people
-            else np.full(people, skill)
-        )
-        second = (rng.random(len(rows)) < own[subjects]) == labels
-        frames.append(decide(rows.assign(p_c0=1.0 - second, p_c1=1.0 * second)))
-    return frames
-
-
 def promotion_rate(repeats: int, task: tuple[str, str]) -> float:
     """How often the default gate promotes this challenger on this hold-out."""
     holdout, challenger = task
     repeats *= 5 if len(set(CHALLENGERS[challenger])) == 1 else 1  # a rate near its limit needs more
-    pairs = (_held_out(_generator(holdout + challenger, n), holdout, CHALLENGERS[challenger]) for n in range(repeats))
+    pairs = (held_out(_generator(holdout + challenger, n), holdout, CHALLENGERS[challenger]) for n in range(repeats))
     return float(np.mean([challenge(*pair, HOLDOUTS[holdout][3], Promotion()).promoted for pair in pairs]))
 
 

@@ -21,7 +21,7 @@ _IDENTITY = 0.1  # above chance
 
 
 def units_text(count: int, kind: str) -> str:
-    """Such as `12 subjects` or `8 stretches of time`."""
+    """Such as `12 subjects` or `6 stretches of time`."""
     return f"{count} stretches of time" if kind == "stretch" else counted(count, kind)
 
 

@@ -9,7 +9,7 @@ from eegops.protocols.design import unit_kind
 from eegops.protocols.provenance import codes, groups_of
 
 ENOUGH = 5
-STRETCHES = 8
+STRETCHES = 6
 
 
 class Clusters(NamedTuple):

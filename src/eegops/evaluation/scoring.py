@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from eegops.common.errors import some
 from eegops.common.files import file_hash
 from eegops.common.store import SOURCE_SEPARATOR, Store
-from eegops.config.plan import Job
 from eegops.config.schema import Method
 from eegops.datasets.channels import NEAR_EYES
 from eegops.evaluation import metrics
@@ -73,11 +73,15 @@ def further_scores(frame: pd.DataFrame, folds: list[FoldRecord]) -> Scores:
     return scores | {f"sd_{name}": float(value) for name, value in spread.items()}
 
 
-def _caveats(job: Job) -> list[str]:
-    method = job.experiment
+def _caveats(run: Run, tensor: Store) -> list[str]:
+    job, method = run.job, run.job.experiment
+    untested = sorted(set(tensor.rows["subject"].unique()) - {fold.subject for fold in run.folds})
     from_scratch = method.network["kind"] == "vgg16" and not method.training.pretrained
     said = {
         "its people are unknown, so its score says nothing about new people": not job.people_known,
+        f"{run.protocol_name} could not test {some(untested)}": bool(untested)
+        and run.protocol.model_a_subject
+        and not job.limits.subjects,
         "aligns each recording with its own unlabelled signal, test recordings too": method.cleaning.align,
         "pools each test subject's unlabelled trials into one decision": method.decision == "subject",
         "trained from scratch, without pretrained weights": from_scratch,
@@ -134,7 +138,7 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
         simulated=job.simulated,
         audit="leaky" if run.findings else "clean",
         findings=list(run.findings.values()),
-        caveats=_caveats(job),
+        caveats=_caveats(run, tensor),
         budget=job.budget,
         cuts=job.cuts,
         classes=tensor.classes,
