@@ -13,8 +13,10 @@ from eegops.common.text import write_yaml
 from eegops.datasets.drafting import draft_dataset
 from eegops.datasets.drafting.choices import Choices
 from eegops.registry import tracking
+from eegops.registry.logging import start_run
 from eegops.registry.predictor.inputs import Options
 from eegops.registry.pyfunc import request_body
+from eegops.registry.tracking import experiment_id, open_store
 from eegops.reporting.lettering import drawable, short_names
 from eegops.results.runs import read_run
 from planted import WITH_GAPS, WITHOUT_GAPS, edf_signals, plant, write_edf
@@ -105,3 +107,11 @@ def test_a_served_model_honours_breaks_and_marks(model, tmp_path, monkeypatch):
         body, answer = request_body(model, path, Options(interpolate=True)), model.predict(path, interpolate=True)
         theirs = served.predict(pd.DataFrame(**body["dataframe_split"]), params=body["params"])
         np.testing.assert_allclose(theirs[["onset", "p_左手"]], answer[["onset", "p_左手"]], atol=1e-6)
+
+
+def test_a_setting_whose_name_mlflow_refuses_is_logged(root, model):
+    bands = {"mu+beta": 1, "mu*beta": 2, "a/../b": 3, "x" * 300: 4}
+    with contextlib.chdir(root), open_store() as client:
+        run = start_run(client, experiment_id(client, "names"), "run", {}, {"bands": bands}, {})
+        logged = client.get_run(run).data.params
+    assert sorted(logged.values()) == ["1", "2", "3", "4"] and logged["bands.mu_2b_beta"] == "1"

@@ -124,3 +124,29 @@ def test_killing_make_repro_itself_then_a_full_disk(undisturbed, tmp_path):
     assert "The disk is full" in shell(root, "sh", "-c", "ulimit -f 100; eegops stage represent", code=1).stderr
     assert modified(root / "data/tensors") == tensors
     assert_same_predictions(predictions_of(root), predictions_of(undisturbed))
+
+
+TERMINATED_NETWORK = """
+import os, signal
+from torch import nn
+
+class Terminated(nn.Linear):
+    def __init__(self, shape, n_classes):
+        super().__init__(shape[0], n_classes)
+
+    def forward(self, inputs):
+        if self.training and inputs.shape[0] > 8:
+            os.kill(os.getpid(), signal.SIGTERM)
+        return super().forward(inputs)
+"""
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_sigterm_during_a_fit_fails_the_stage(tmp_path, workers):
+    recipe = {"experiments": {"mlp": {"network": {"kind": "terminated_network:Terminated"}}}}
+    root = make_project(tmp_path, recipe=recipe)
+    (root / "pipelines/terminated_network.py").write_text(TERMINATED_NETWORK)
+    run_stages(root, ("plan", "fetch", "epoch", "represent"))
+    edit(root / "params.yaml", {"compute": {"workers": workers}})
+    shell(root, "eegops", "stage", "train", code=128 + signal.SIGTERM)
+    assert not modified(root / "results/fits")

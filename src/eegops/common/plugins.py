@@ -1,29 +1,60 @@
 """Packages with one kind of thing a file, and the user's own classes."""
 
+import os
 import re
 import sys
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
+from importlib import import_module, invalidate_caches
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from eegops.common.errors import EegopsError, first_line, suggest
+from eegops.common.files import digest, file_hash
 
-_own_code: Path | None = None
+
+class OwnCode(NamedTuple):
+    """The folder of the user's Python files, and a hash of them."""
+
+    folder: Path
+    content: str
+
+
+_own_code: OwnCode | None = None
+_folders: list[str] = []
+
+
+def _forget_own_modules() -> None:
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(tuple(f + os.sep for f in _folders)):
+            del sys.modules[name]
+    invalidate_caches()
+
+
+def switch_own_code(code: OwnCode | None) -> None:
+    """Import from this code from now on. A worker outlives edits and projects, so its earlier imports go."""
+    global _own_code
+    if code and code != _own_code:
+        _forget_own_modules()
+        _folders[:] = dict.fromkeys([str(code.folder), *_folders])
+        sys.path[:] = [entry for entry in sys.path if entry not in _folders] + _folders
+    _own_code = code
 
 
 def use_own_code(folder: Path | None) -> None:
     """Let `kind: module:Class` name a file in this folder, here and in the workers of later jobs."""
-    global _own_code
-    _own_code = folder
-    if folder and str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    files = sorted(folder.rglob("*.py")) if folder else []
+    switch_own_code(OwnCode(folder, digest(list(map(file_hash, files)))) if folder else None)
+
+
+def current_own_code() -> OwnCode | None:
+    """What ``use_own_code`` last found."""
+    return _own_code
 
 
 def own_code() -> Path | None:
     """The folder that was last given to ``use_own_code``."""
-    return _own_code
+    return _own_code.folder if _own_code else None
 
 
 def is_own(kind: object) -> bool:

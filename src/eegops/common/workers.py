@@ -5,12 +5,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, first_line
-from eegops.common.plugins import own_code, use_own_code
+from eegops.common.plugins import OwnCode, current_own_code, switch_own_code
 from eegops.common.settings import Count, Settings
 
 Job = TypeVar("Job")
@@ -42,11 +41,11 @@ def _thread_variables(threads: int) -> dict[str, str]:
     return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
 
 
-def _limited(work: Callable[[Job], Result], threads: int, own: Path | None, job: Job) -> Result:
+def _limited(work: Callable[[Job], Result], threads: int, own: OwnCode | None, job: Job) -> Result:
     # A fixed thread count keeps the order of floating-point sums, wherever the job runs.
     from threadpoolctl import threadpool_limits
 
-    use_own_code(own)
+    switch_own_code(own)
     os.environ.update(_thread_variables(threads))  # for the libraries that the job has yet to import
     if "torch" in sys.modules:
         sys.modules["torch"].set_num_threads(threads)
@@ -85,7 +84,7 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
 
     from eegops.common.pool import BrokenProcessPool, process_pool
 
-    address, work = compute.address(), partial(_limited, work, compute.threads, own_code())
+    address, work = compute.address(), partial(_limited, work, compute.threads, current_own_code())
     workers = compute.workers or max(1, cpu_count() // compute.threads)
     if address:
         yield from _on_dask(work, jobs, address)

@@ -1,5 +1,6 @@
 """Log a finished run, with its folds as child runs. Logging it twice leaves one run."""
 
+import re
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from eegops.common.environment import redact
+from eegops.common.files import digest
 from eegops.common.settings import flatten
 from eegops.common.text import markdown_text
 from eegops.registry.tracking import search_runs, writer_id
@@ -16,6 +18,7 @@ from eegops.results.verdicts import Verdict
 KEY = "eegops.key"
 MAX_CURVE_POINTS = 60
 _BATCH = 900
+_LONGEST_NAME = 250
 Curves = Mapping[str, Sequence[float]]
 
 
@@ -33,6 +36,12 @@ def git_tags(root: Path) -> dict[str, str]:
         }
     except (OSError, subprocess.CalledProcessError):
         return {}
+
+
+def _param_name(key: str) -> str:
+    """A name that MLflow takes. Other characters go by their code, so that `mu+beta` and `mu*beta` stay apart."""
+    name = re.sub(r"[^\w. -]", lambda found: f"_{ord(found[0]):x}_", key)
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}_{digest(name)[:8]}"
 
 
 def start_run(
@@ -53,7 +62,7 @@ def start_run(
     for key, values in (curves or {}).items():
         steps = sorted({*range(0, len(values), -(-len(values) // MAX_CURVE_POINTS)), len(values) - 1})
         points += [Metric(f"curve/{key}", values[step], now, step) for step in steps]
-    listed = [Param(key, redact(str(value))[:6000]) for key, value in flatten(params).items()]
+    listed = [Param(_param_name(key), redact(str(value))[:6000]) for key, value in flatten(params).items()]
     while points or listed:
         client.log_batch(run_id, points[:_BATCH], listed[:100])
         points, listed = points[_BATCH:], listed[100:]

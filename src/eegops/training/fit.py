@@ -3,7 +3,9 @@
 import ctypes
 import logging
 import platform
+import signal
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from math import prod
@@ -15,6 +17,7 @@ import numpy as np
 import pytorch_lightning as pl
 import torch
 from lightning_fabric.plugins.environments import LightningEnvironment
+from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from eegops.common.errors import EegopsError
 from eegops.common.files import file_hash
@@ -81,7 +84,10 @@ def _run(module: Classifier, data: FoldData, hardware: Hardware, scratch: Path) 
             use_distributed_sampler=False,
         )
         module.train()
-        trainer.fit(module, datamodule=data)
+        with suppress(SIGTERMException):  # Lightning would exit with 0, and DVC take the old results for new
+            trainer.fit(module, datamodule=data)
+    if trainer.received_sigterm:
+        raise SystemExit(128 + signal.SIGTERM)
     curves = module.curves[torch.isfinite(module.curves).all(dim=1)]
     if not len(curves):
         raise DivergedError("training diverged in its first epoch. Lower `training.learning_rate`.")
