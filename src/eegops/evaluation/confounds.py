@@ -78,4 +78,8 @@ def verdict_of(record: RunRecord, eyes: EyeProbe | None) -> Verdict:
             f"eye movements may give much of it: the channels near the eyes alone score {eyes.near:.1%} "
             "(`epochs: {exclude: [eyes]}` leaves them out)"
         )
-    return judge(record.metrics, record.evidence, record.findings, confounds)
+    verdict = judge(record.metrics, record.evidence, record.findings, confounds)
+    if verdict.trusted and not record.data.people_known:
+        limit = "; its people are unknown, so this may not hold for new ones."
+        return verdict.model_copy(update={"reason": verdict.reason.removesuffix(".") + limit})
+    return verdict

@@ -34,7 +34,8 @@ def stretches(frame: pd.DataFrame, count: int = STRETCHES) -> Clusters:
     place = (onsets.rank(method="first").to_numpy(int) - 1) * each // np.bincount(recordings)[recordings]
     own = pd.factorize(recordings * each + place)[0]
     kind = unit_kind(frame) if own.max() + 1 == len(first) else "recording" if each == 1 else "stretch"
-    return Clusters(own[units], kind)
+    joined = kind == "trial" and len(first) < frame["trial"].nunique()  # copies share a unit
+    return Clusters(own[units], "independent trial" if joined else kind)
 
 
 def clusters_of(frame: pd.DataFrame, new_people: bool) -> Clusters:

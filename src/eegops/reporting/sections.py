@@ -90,8 +90,6 @@ def _footnotes(records: list[RunRecord]) -> dict[str, list[str]]:
     """Each remark, with the experiments or protocols that it is about."""
     about = defaultdict(list)
     for record in records:
-        if len(record.candidates) > 1:
-            about[f"{record.settings.description} ({record.protocol})"].append(record.experiment)
         for caveat in record.caveats:
             about[f"† Method: {caveat}"].append(record.experiment)
         if record.cuts:
