@@ -37,7 +37,8 @@ def permutation_control(record: RunRecord, refitted: Sequence[float] = ()) -> Co
     level = "between subjects" if unit == "subject" else f"between each subject's {unit}s"
     how = f"retraining {len(refitted)} times" if refitted else "its predictions held fixed"
     end = "so shuffled labels seldom do as well" if p <= ALPHA else "so it cannot be told from chance"
-    text = f"The experiment {record.experiment} scores {score:.1%}. With labels permuted {level} ({how}), p = {p:.3f}, {end}."
+    text = f"The experiment {record.experiment} scores {score:.1%}. "
+    text += f"With labels permuted {level} ({how}), p = {p:.3f}, {end}."
     return control("Permuted labels", p > ALPHA, text, score=score, p=p)
 
 
