@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import torch
-from scipy import stats
+from scipy import special, stats
 from sklearn import metrics as reference
 from statsmodels.stats.multitest import multipletests
 from torchmetrics.functional.classification import multiclass_calibration_error
@@ -74,7 +74,9 @@ def test_the_intervals_are_the_jackknifes():
     ]:
         half = stats.t.ppf(0.975, 8) * np.sqrt(8 * np.var([score(subjects != s) for s in range(9)]))
         bounds = ours[f"{prefix}ci_low"], ours[f"{prefix}ci_high"]
-        assert bounds == pytest.approx((score(subjects >= 0) - half, score(subjects >= 0) + half), abs=tolerance)
+        whole = score(subjects >= 0)
+        low = special.expit(special.logit(whole) - half / whole / (1 - whole)) if prefix == "auroc_" else whole - half
+        assert bounds == pytest.approx((low, whole + half), abs=tolerance)
 
 
 @pytest.mark.parametrize("subjects", [1, 8])

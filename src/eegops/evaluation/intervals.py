@@ -37,15 +37,21 @@ def _decisions(frame: pd.DataFrame) -> pd.Series:
     return frame.groupby("label", observed=True)["unit" if all_or_none else "trial"].nunique()
 
 
-def _bounds(score: float, variance: float, n_clusters: int, n_decisions: float) -> Interval:
-    """Never narrower than Wilson's interval, so that clusters which happen to score alike do not make it vanish."""
-    from scipy.special import stdtrit
+def _bounds(score: float, variance: float, n_clusters: int, n_decisions: float, skewed: bool) -> Interval:
+    """Never narrower than Wilson's interval, so that clusters which happen to score alike do not make it vanish.
+
+    A ``skewed`` score varies less the nearer it is to 0 or 1, so its interval also spans that of its logit.
+    """
+    from scipy.special import expit, logit, stdtrit
 
     if n_clusters < 2 or np.isnan(variance):
         return 0.0, 1.0
     half, z2 = stdtrit(n_clusters - 1, 0.975) * np.sqrt(variance), 1.96**2 / n_decisions
     centre, reach = (score + z2 / 2) / (1 + z2), np.sqrt(z2 * score * (1 - score) + z2**2 / 4) / (1 + z2)
-    return float(max(0, min(score - half, centre - reach))), float(min(1, max(score + half, centre + reach)))
+    ends = [score - half, score + half, centre - reach, centre + reach]
+    if skewed and 0 < score < 1:
+        ends += list(expit(logit(score) + np.array([-half, half]) / (score * (1 - score))))
+    return float(max(0, min(ends))), float(min(1, max(ends)))
 
 
 def _auroc_shifts(positive: np.ndarray, scores: np.ndarray, clusters: np.ndarray) -> np.ndarray:
@@ -74,6 +80,6 @@ def intervals(
         known["auroc_"] = scores["auroc"], _variance(np.mean(shifts, axis=0)), balanced
     bounds: dict[str, float] = {}
     for prefix, (score, variance, count) in known.items():
-        low, high = _bounds(score, widening * variance, clusters.max() + 1, count)
+        low, high = _bounds(score, widening * variance, clusters.max() + 1, count, prefix == "auroc_")
         bounds |= {f"{prefix}ci_low": low, f"{prefix}ci_high": high}
     return bounds
