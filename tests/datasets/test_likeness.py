@@ -5,15 +5,13 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from eegops.config.configuration import Configuration
 from eegops.datasets.likeness.links import Sketch, find_links
 from eegops.datasets.likeness.people import find_look_alikes
 from eegops.datasets.recording import Recording
 from eegops.datasets.simulate import Subject
 from eegops.datasets.spec import Simulation
-from eegops.datasets.survey import survey_dataset
 from eegops.datasets.timeline import Segment
-from support import DATASET, REPO
+from support import DATASET
 
 SPEC = Simulation(**DATASET["simulate"])
 
@@ -88,9 +86,3 @@ def test_people_who_differ_only_in_gain_or_class_are_not_one_person(seed):
     gain, effect = rng.normal(size=(2, 100))
     features = {f"s{n}": 3 * rng.normal() * gain + 5 * (n % 2) * effect + rng.normal(size=(4, 100)) for n in range(12)}
     assert not find_look_alikes(features)
-
-
-@pytest.mark.parametrize("name", ["uci-alcoholism", "physionet-imagery"])
-def test_real_strangers_are_not_linked(shared, name):
-    links = survey_dataset(shared(name), Configuration(REPO).dataset(name)).links
-    assert not links.look_alikes and not links.copies

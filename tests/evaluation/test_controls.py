@@ -5,8 +5,10 @@ import shutil
 import pandas as pd
 import pytest
 
+from eegops.datasets.likeness.links import Links
 from eegops.evaluation.audit import audit_experiment
 from eegops.results.audits import read_audit
+from eegops.results.epochs import read_survey
 from eegops.results.index import read_index
 from support import REPO, SHARED, make_project, run_stages
 
@@ -23,6 +25,7 @@ def controls_on(tmp_path, monkeypatch, dataset, protocol, experiment):
     shutil.copy(REPO / f"pipelines/datasets/{dataset}.yaml", root / "pipelines/datasets")
     monkeypatch.setenv("EEGOPS_MIRROR", str(SHARED))
     run_stages(root)
+    assert read_survey(root, dataset).links == Links()  # real strangers, and no copies
     return {found.name: found for found in audit_experiment(root, None, None, None, None, 0).controls}
 
 

@@ -39,7 +39,9 @@ def release(request):
 def root(release, tmp_path, monkeypatch):
     with tarfile.open(HERE / f"{release}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
-    monkeypatch.setattr(sys, "path", list(sys.path))
+    # MLflow leaves the code of models that other tests loaded on the path.
+    monkeypatch.setattr(sys, "path", [entry for entry in sys.path if not Path(entry, "my_network.py").exists()])
+    sys.modules.pop("my_network", None)
     with contextlib.chdir(tmp_path / "study"):
         yield tmp_path / "study"
     sys.modules.pop("my_network", None)

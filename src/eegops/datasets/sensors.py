@@ -26,17 +26,20 @@ _EARS = re.compile(r"(?i)(eeg\W*)?[am][12]\s*-\s*[am][12]")
 _UNIT_WORDS = {"microvolt": "uv", "millivolt": "mv", "nanovolt": "nv", "volt": "v"}
 
 
+@cache
 def microvolts_in(unit: str) -> float | None:
     """How many µV a unit is; None where it is no voltage. The micro sign comes in many code pages."""
     plain = re.sub(r"[^\x00-\x7f]+", "u", unit.strip()).lower()
     return MICROVOLTS.get(_UNIT_WORDS.get(plain.removesuffix("s"), plain))
 
 
+@cache
 def is_trigger(name: str) -> bool:
     """Whether a name is that of a line of pulses."""
     return bool(_TRIGGER.search(name.lower()))
 
 
+@cache
 def is_label(name: str) -> bool:
     """Whether a name is that of a class for each sample."""
     return bool(_LABEL.search(name.lower()))
@@ -52,6 +55,7 @@ def is_numbered(name: str) -> bool:
     return bool(_NUMBERED.fullmatch(name.strip()))
 
 
+@cache
 @cache
 def is_electrode(name: str) -> bool:
     """Whether a name is a site, or the difference between two."""

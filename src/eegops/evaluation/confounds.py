@@ -13,7 +13,7 @@ from eegops.evaluation.runs import Run
 from eegops.evaluation.verdict import judge
 from eegops.representations.cleaning import Cleaning
 from eegops.results.audits import PROBE_FILE, EyeProbe
-from eegops.results.epochs import read_survey
+from eegops.results.epochs import open_epochs, read_survey
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
 from eegops.results.raw import raw_folder
@@ -24,11 +24,14 @@ from eegops.results.verdicts import UNJUDGED, Verdict
 @contextmanager
 def open_probes(run: Run, plan: TrainPlan) -> Iterator[Probes]:
     """Uncleaned, because filters and alignment would mix the channels, and hide where an effect comes from."""
-    root, dataset = run.root, run.job.dataset
+    root, dataset, experiment = run.root, run.job.dataset, run.job.experiment
     with TemporaryDirectory(prefix="eegops-") as folder:
-        raw, survey = raw_folder(root, dataset), read_survey(root, dataset)
-        write_epochs(raw, plan.datasets[dataset], survey, run.job.experiment.epochs, Cleaning(), Path(folder), run.job)
-        epochs = Store(Path(folder))
+        if experiment.cleaning == Cleaning():
+            epochs = open_epochs(root, run.job.epochs)
+        else:
+            raw, survey = raw_folder(root, dataset), read_survey(root, dataset)
+            write_epochs(raw, plan.datasets[dataset], survey, experiment.epochs, Cleaning(), Path(folder), run.job)
+            epochs = Store(Path(folder))
         held_out = epochs.rows[run.holdout_unit].isin(run.held_out).to_numpy()
         yield Probes(epochs, run.design, run.protocol, run.split_seed, held_out)
 
