@@ -11,6 +11,7 @@ from eegops.protocols.design import with_units
 
 # People, trials of each, whether each has one class, and whether the score is claimed for new people.
 HOLDOUTS = {
+    "2 people, 40 trials each": (2, 40, False, True),
     "3 people, 40 trials each": (3, 40, False, True),
     "6 people, 40 trials each": (6, 40, False, True),
     "20 people, 40 trials each": (20, 40, False, True),

@@ -81,6 +81,13 @@ def test_the_gate_is_exact_on_six_people_and_says_when_it_cannot_decide():
         assert not undecided.promoted and "the hold-out cannot decide" in undecided.reason
 
 
+def test_two_held_out_people_can_replace_a_champion_without_skill_but_not_a_good_one():
+    rows, place = make_rows(2, 40), np.arange(80)
+    ours = predicted(rows, (place >= 10) | (place % 2 == 0))
+    assert challenge(ours, predicted(rows, (rows["label"] == "c0").to_numpy()), True, Promotion()).promoted
+    assert "may be luck" in challenge(ours, predicted(rows, place % 3 > 0), True, Promotion()).reason
+
+
 def test_the_verdict_stands_wherever_the_score_does(tmp_path, capsys):
     recipe = {"experiments": {"mlp": {"training": {"epochs": 20}}}}
     root, file = make_project(tmp_path, {"simulate": {"subjects": 5}}, recipe), "data/raw/toy/files/sim01/sim01-1.edf"

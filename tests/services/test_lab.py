@@ -155,7 +155,7 @@ def test_training_is_kept_while_the_server_is_down_and_logged_when_it_is_back(la
     assert fits and modified(root / "results/fits") == fits
     with tracking.open_store() as client:
         runs = tracking.search_runs(client, tracking.experiment_id(client, "outage"), "")
-    assert [run.info.status for run in runs] == ["FINISHED"] * 7
+    assert [run.info.status for run in runs] == ["FINISHED"] * 8
 
 
 def test_two_promotions_at_once_leave_one_champion(lab, tmp_path, monkeypatch):

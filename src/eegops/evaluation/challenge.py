@@ -15,6 +15,7 @@ from eegops.evaluation.significance import sign_flip_p
 from eegops.protocols.design import unit_kind
 from eegops.protocols.provenance import codes
 
+_AT_CHANCE = 0.1  # the p-value above which a champion shows no skill
 _UNDECIDED = "the hold-out cannot decide"
 
 
@@ -40,8 +41,12 @@ def _lead(ours: pd.DataFrame, theirs: pd.DataFrame, clusters: Clusters) -> tuple
         return sign_flip_p(sums), sign_flip_p(np.abs(sums))
     # No exact test over so few people can be significant. One over their stretches can; Student's must then agree.
     each, finer = sums / np.bincount(clusters.codes, weights), np.bincount(stretches(ours, 16).codes, gain)
-    t = each.mean() * np.sqrt(len(each)) / max(each.std(ddof=1), 1e-9)
-    return max(float(stdtr(len(each) - 1, -t)), sign_flip_p(finer)), sign_flip_p(np.abs(finer))
+    exact, t = sign_flip_p(finer), each.mean() * np.sqrt(len(each)) / max(each.std(ddof=1), 1e-9)
+    p = max(float(stdtr(len(each) - 1, -t)), exact)
+    if (each > 0).all() and Null.of(theirs).p() > _AT_CHANCE:
+        # A champion without skill cannot suit other people better. This is a second way to pass, so it is stricter.
+        p = min(p, 3 * exact)
+    return p, sign_flip_p(np.abs(finer))
 
 
 def challenge(

@@ -1,10 +1,11 @@
 """Quick models on a run's uncleaned epochs, and what they add to the verdicts."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from eegops.common.errors import EegopsError
 from eegops.common.files import digest
 from eegops.common.store import Store
 from eegops.datasets.epoching import write_epochs
@@ -12,8 +13,9 @@ from eegops.evaluation.controls import Probes, eyes_explain
 from eegops.evaluation.runs import Run
 from eegops.evaluation.verdict import judge
 from eegops.representations.cleaning import Cleaning
-from eegops.results.audits import PROBE_FILE, EyeProbe
+from eegops.results.audits import EyeProbe
 from eegops.results.epochs import open_epochs, read_survey
+from eegops.results.index import read_index
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
 from eegops.results.raw import raw_folder
@@ -41,33 +43,26 @@ def needs_eye_probe(record: RunRecord) -> bool:
     return bool(record.evidence and record.evidence.near_eyes and verdict_of(record, None).trusted)
 
 
-def probe_name(run: Run) -> str:
-    """The entry among the fits."""
-    return f"{run.job.study}.{run.job.dataset}.eye-probe.{run.job.name}"
-
-
-def _fingerprint(run: Run, plan: TrainPlan) -> str:
-    survey = Layout(run.root).epochs.content(run.job.dataset), Layout(run.root).epochs.content(run.job.epochs)
-    return digest(plan.code.score, survey, run.protocol.plain(), run.split_seed, sorted(run.held_out))
+def probe_key(run: Run, plan: TrainPlan) -> str:
+    """The hash of all that a run's probe depends on."""
+    epochs = [Layout(run.root).epochs.content(name) for name in (run.job.dataset, run.job.epochs)]
+    return digest(plan.code.score, epochs, run.protocol.plain(), run.split_seed, sorted(run.held_out))
 
 
 def stored_eye_probe(run: Run, plan: TrainPlan) -> EyeProbe | None:
-    """The run's probe, if it is up to date."""
-    fits = Layout(run.root).fits
-    if (fits / probe_name(run)).exists() and fits.is_fresh(probe_name(run), _fingerprint(run, plan)):
-        return EyeProbe.read(fits / probe_name(run) / PROBE_FILE)
+    """The run's probe, if the index has it."""
+    with suppress(EegopsError, FileNotFoundError):  # `train` is about to write the index anew
+        return read_index(run.root).eye_probes.get(probe_key(run, plan))
     return None
 
 
 def fit_eye_probe(plan: TrainPlan, run: Run) -> EyeProbe:
-    """The probe of a run that reads channels near the eyes and others. It is stored among the fits."""
+    """The probe of a run that reads channels near the eyes and others."""
     if found := stored_eye_probe(run, plan):
         return found
     with open_probes(run, plan) as probes:
         found = probes.eyes()
     assert found is not None
-    with Layout(run.root).fits.building(probe_name(run), _fingerprint(run, plan)) as folder:
-        found.write(folder / PROBE_FILE)
     return found
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from eegops.common import recall
 from eegops.common.store import Store
 from eegops.datasets.channels import NEAR_EYES, scalp_positions
+from eegops.evaluation.doubts import EFFECT, identity_score
 from eegops.evaluation.permutations import p_value, permuted_labels
 from eegops.evaluation.probes import Split, forest_score, probe_features, ridge_scores
 from eegops.protocols.design import Design
@@ -21,7 +21,6 @@ from eegops.results.verdicts import ALPHA
 
 MAX_ROWS = 10_000
 PROBE_PERMUTATIONS = 199
-EFFECT = 0.1  # how far above chance a nuisance must score to matter
 EYES_SHARE = 0.75  # of the margin over chance
 
 
@@ -97,15 +96,9 @@ class Probes:
 
     def identity(self) -> Control:
         """How much of a score knowing the subject can give."""
-        name, subjects = "Subject identity", codes(self._rows["subject"])
+        name = "Subject identity"
         if not labels_belong_to_subjects(self._rows):
-            guesses = []
-            for train, test in self._own:
-                counts = np.zeros((subjects.max() + 1, self._labels.max() + 1))
-                np.add.at(counts, (subjects[train], self._labels[train]), 1)
-                guesses.append(counts.argmax(axis=1)[subjects[test]])
-            truth = self._labels[np.concatenate([test for _, test in self._own])]
-            score = recall.balanced_accuracy(truth, np.concatenate(guesses))
+            score = identity_score(self._rows, self._own)
             text = f"Naming each subject's commonest training class gives {score:.1%} (chance {self._chance:.1%})."
             return control(name, score > self._chance + EFFECT, text, own_protocol=score)
         dealt = np.array(list(permuted_labels(self._rows, 20)))

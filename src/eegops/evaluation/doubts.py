@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.errors import some
+from eegops.common.recall import balanced_accuracy
 from eegops.evaluation.timing import time_control
 from eegops.protocols.design import Design, unit_kind
 from eegops.protocols.provenance import codes
 from eegops.protocols.splitter import Fold
 
+EFFECT = 0.1  # how far above chance a nuisance must score to matter
 MATTERS = 0.02  # of the test rows
 _WIDESPREAD = 0.2  # of the subjects
 
@@ -59,6 +61,16 @@ def _many_aliases(design: Design) -> list[str]:
     ]
 
 
+def identity_score(rows: pd.DataFrame, sides: list[tuple[np.ndarray, np.ndarray]]) -> float:
+    """The balanced accuracy of naming each subject's commonest training class."""
+    subjects, labels, guesses = codes(rows["subject"]), codes(rows["label"]), []
+    for seen, test in sides:
+        counts = np.zeros((subjects.max() + 1, labels.max() + 1))
+        np.add.at(counts, (subjects[seen], labels[seen]), 1)
+        guesses.append(counts.argmax(axis=1)[subjects[test]])
+    return balanced_accuracy(labels[np.concatenate([test for _, test in sides])], np.concatenate(guesses))
+
+
 def find_faults(rows: pd.DataFrame, design: Design, folds: list[Fold], new_people: bool) -> Faults:
     """From the rows, as ``design`` describes them, and their folds."""
     sides = [(_seen(fold), fold.test) for fold in folds]
@@ -78,6 +90,8 @@ def find_faults(rows: pd.DataFrame, design: Design, folds: list[Fold], new_peopl
         confounds.append(
             f"class follows time: a trial's place in its recording gives {time.values['by_place']:.1%} without any EEG"
         )
+    if not new_people and (known := identity_score(rows, sides)) > 1 / rows["label"].nunique() + EFFECT:
+        confounds.append(f"class follows the person: each subject's commonest class gives {known:.1%} without any EEG")
     tested = np.zeros(len(rows), bool)
     tested[np.concatenate([test for _, test in sides])] = True
     return Faults(doubts, confounds, float(np.mean([tested[seen].mean() for seen, _ in sides])))

@@ -17,7 +17,6 @@ from eegops.results.runs import Scores
 from eegops.results.verdicts import ALPHA, Evidence
 
 MIN_CLUSTERS = 3
-_IDENTITY = 0.1  # above chance
 
 
 def units_text(count: int, kind: str) -> str:
@@ -59,12 +58,9 @@ def weigh(frame: pd.DataFrame, protocol: Protocol, faults: Faults) -> tuple[Scor
         # A fold trains on what its test rows left over, which pulls a score without signal below chance.
         floors = {"balanced_ci_high": scores["balanced_chance"], "auroc_ci_high": 0.5}
         scores |= {key: max(scores[key], floor) for key, floor in floors.items() if key in scores}
-    confounds = list(faults.confounds)
-    if (given := null.scores.mean()) > scores["balanced_chance"] + _IDENTITY and not protocol.claims_new_people:
-        confounds.append(f"class follows the person: it keeps {given:.1%} when each subject's labels are shuffled")
     few = _too_few(frame, scores, null, clusters, "the hold-out" if protocol.is_holdout else "its test set")
     evidence = Evidence(
         unit=unit_kind(frame), resampled=clusters.kind, n_resampled=clusters.size, reuse=faults.reuse,
-        doubts=faults.doubts + few, confounds=confounds,
+        doubts=faults.doubts + few, confounds=faults.confounds,
     )  # fmt: skip
     return scores, evidence

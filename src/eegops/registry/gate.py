@@ -46,5 +46,5 @@ def judge(
     both = ours.index.intersection(theirs.index)
     if ours.loc[both, "label"].nunique() < 2:
         return False, "the two models share too few held-out trials", {}
-    ours, theirs = design.describe(ours.loc[both]), theirs.loc[both]
+    ours, theirs = design.describe(ours.loc[both]), design.describe(theirs.loc[both])
     return challenge(ours, theirs, challenger.package.unit == "subject", rule, old.simulated and not new.simulated)

@@ -27,7 +27,8 @@ def _limits(model: ModelPackage) -> list[str]:
         "It has not been tested with another device, montage, task or population.": True,
         f"The `{record.budget}` budget cut its training: {'; '.join(record.cuts)}.": bool(record.cuts),
     }
-    doubts = [f"Its own score is doubtful, because {markdown_text(d)}." for d in getattr(record.evidence, "doubts", ())]
+    reasons = record.evidence.doubts if record.evidence else []
+    doubts = [f"Its own score is doubtful, because {markdown_text(reason)}." for reason in reasons]
     return [limit for limit in holds if holds[limit]] + doubts + [f"Method: {caveat}." for caveat in record.caveats]
 
 

@@ -6,7 +6,7 @@ from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
 from eegops.results.verdicts import Verdict
 
-FILE, PROBE_FILE = "audit.json", "probe.json"
+FILE = "audit.json"
 RELIANCE_TABLE, RELIANCE_FIGURE = "reliance.csv", "reliance.png"
 
 
@@ -28,7 +28,7 @@ class AuditRecord(Record):
     verdict: Verdict | None = None
 
 
-class EyeProbe(Record):
+class EyeProbe(Part):
     """A quick model's best `view` of the `channels` near the eyes.
 
     It scores `near` on them, `far` on as many at the back of the head, and `whole` on all.

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from eegops.results.audits import EyeProbe
 from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
 from eegops.results.verdicts import UNJUDGED, Verdict
@@ -16,11 +17,12 @@ class ModelRuns(Part):
 
 
 class Index(Record):
-    """The `runs`, in the recipes' order, with their `verdicts`; and the `models`."""
+    """The `runs` in order, with their `verdicts`; the `models`; and `eye_probes` by their inputs' hash."""
 
     runs: list[str]
     models: dict[str, ModelRuns]
     verdicts: dict[str, Verdict] = {}
+    eye_probes: dict[str, EyeProbe] = {}
 
     def verdict(self, run: str) -> Verdict:
         """A run's verdict."""

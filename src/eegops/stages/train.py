@@ -9,12 +9,13 @@ from eegops.common.files import digest
 from eegops.common.tables import write_csv
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
-from eegops.evaluation.confounds import fit_eye_probe, needs_eye_probe, probe_name, verdict_of
+from eegops.evaluation.confounds import fit_eye_probe, needs_eye_probe, probe_key, verdict_of
 from eegops.evaluation.cross_validation import train_fits
 from eegops.evaluation.headline import Field, choose, fields_of, score_field
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.scoring import score_run
 from eegops.registry.packaging import package_model
+from eegops.results.audits import EyeProbe
 from eegops.results.index import Index, ModelRuns
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
@@ -81,8 +82,8 @@ def _select_in_folds(root: Path, plan: TrainPlan, fields: list[Field], compute: 
 
 def _judge(
     root: Path, plan: TrainPlan, names: list[str], preferred: list[Run], compute: Compute
-) -> tuple[dict[str, Verdict], list[str]]:
-    """The verdict on each run, and the fits that it took. The first run that can stands for a study's eye probe."""
+) -> tuple[dict[str, Verdict], dict[str, EyeProbe]]:
+    """The verdict on each run, and the eye probes behind them. A study has one, from the first run that suits."""
     records = {name: read_run(root, name) for name in names}
     probed: dict[str, Run] = {}
     wanted = {record.model_name for record in records.values() if needs_eye_probe(record)}
@@ -92,7 +93,7 @@ def _judge(
             probed.setdefault(each.model_name, each)
     probes = dict(zip(probed, run_jobs(partial(fit_eye_probe, plan), list(probed.values()), compute), strict=True))
     verdicts = {name: verdict_of(record, probes.get(record.model_name)) for name, record in records.items()}
-    return verdicts, list(map(probe_name, probed.values()))
+    return verdicts, {probe_key(each, plan): probes[name] for name, each in probed.items()}
 
 
 def run(root: Path) -> None:
@@ -124,6 +125,6 @@ def run(root: Path) -> None:
         headline = fields[name][0].name if fields[name] else final.name
         models[name] = ModelRuns(run=final.name, chosen=chosen[name].name, headline=headline)
         package_model(plan, final, models[name], verdicts[headline])
-    Index(runs=names, models=models, verdicts=verdicts).write(layout.index)
-    for outputs, kept in ((layout.fits, fits + probes), (layout.runs, names), (layout.models, list(chosen))):
+    Index(runs=names, models=models, verdicts=verdicts, eye_probes=probes).write(layout.index)
+    for outputs, kept in ((layout.fits, fits), (layout.runs, names), (layout.models, list(chosen))):
         outputs.keep_only(kept)
