@@ -49,6 +49,7 @@ def test_the_eyes_in_physionet(shared, tmp_path, monkeypatch):
     found = controls_on(tmp_path, monkeypatch, "physionet-imagery", "cross-subject", slow)
     assert [name for name in found if found[name].warning] == ["Channels near the eyes"]
     assert found["Channels near the eyes"].values["eyes_alone"] > 0.7
+    assert "eye movements" in read_index(tmp_path).verdict("toy.physionet-imagery.selected.cross-subject").reason
 
 
 @pytest.mark.parametrize(("sites", "warned"), [(["C3", "C4"], []), (["Fp1", "Fp2"], ["Channels near the eyes"])])
