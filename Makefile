@@ -4,9 +4,9 @@ READY = .venv/.ready
 
 include project.mk
 
-.PHONY: test test-slow test-services test-install bench services
+.PHONY: test test-long test-slow test-services test-install bench services
 
-test bench test-slow test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
+test bench test-long test-slow test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
 
 test: $(READY)
 	.venv/bin/ruff check .
@@ -24,6 +24,9 @@ test-slow: $(READY)  # whole projects, through DVC and the command line
 
 test-services: .venv/.services  # needs PostgreSQL's programs
 	.venv/bin/pytest -q -m services -n 2 --dist loadfile
+
+test-long: .venv/.services  # test-slow and test-services, sharing two workers
+	.venv/bin/pytest -q -m 'slow or services' -n 2 --dist loadfile
 
 test-install: $(READY)  # the tutorial, from a wheel and from a git URL, each with all dependencies installed anew
 	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q -m '' tests/test_tutorial.py

@@ -22,6 +22,7 @@ for stage in {(*TO_REGISTER, "audit", "report")}:
 """
 
 
+@pytest.mark.slow
 def test_each_addition_is_one_file(tmp_path):
     root = make_project(tmp_path, params={"data": "own", "studies": ["mine", "added"]})
     shutil.copytree(REPO / "src", root / "src")

@@ -29,6 +29,7 @@ def controls_on(tmp_path, monkeypatch, dataset, protocol, experiment):
     return {found.name: found for found in audit_experiment(root, None, None, None, None, 0).controls}
 
 
+@pytest.mark.slow
 def test_identity_in_uci(shared, tmp_path, monkeypatch):
     found = controls_on(tmp_path, monkeypatch, "uci-alcoholism", "within-subject", {})
     assert found["Leakage"].warning and found["Subject identity"].warning
