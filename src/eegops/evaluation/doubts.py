@@ -25,10 +25,6 @@ class Faults(NamedTuple):
     reuse: float
 
 
-def _seen(fold: Fold) -> np.ndarray:
-    return np.unique(np.concatenate([side for member in fold.members for side in member]))
-
-
 def _on_both_sides(column: pd.Series, sides: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
     """The test rows whose value in this column was seen in training, if they are enough to matter."""
     own = codes(column)
@@ -73,7 +69,7 @@ def identity_score(rows: pd.DataFrame, sides: list[tuple[np.ndarray, np.ndarray]
 
 def find_faults(rows: pd.DataFrame, design: Design, folds: list[Fold], new_people: bool) -> Faults:
     """From the rows, as ``design`` describes them, and their folds."""
-    sides = [(_seen(fold), fold.test) for fold in folds]
+    sides = [(fold.seen, fold.test) for fold in folds]
     doubts = _copies(rows, design, sides)
     if new_people and len(shared := _on_both_sides(rows["person"], sides)):
         names = design.trials["subject"][design.trials["person"] == rows["person"].iloc[shared[0]]].unique()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from eegops.common.recall import mean_recall
 from eegops.protocols.design import with_units
-from eegops.protocols.provenance import codes, commonest
+from eegops.protocols.provenance import codes, commonest, first_rows
 
 PERMUTATIONS = 999
 MAX_EXACT = 20_000
@@ -34,7 +34,7 @@ class Dealer:
     def __init__(self, rows: pd.DataFrame) -> None:
         rows = with_units(rows)
         self.units = codes(rows["unit"])
-        first = np.unique(self.units, return_index=True)[1]
+        first = first_rows(self.units)
         self.labels, people = commonest(codes(rows["label"]), self.units)[first], codes(rows["person"])[first]
         strata = np.where(np.bincount(people)[people] > 1, people, -1)
         self._strata = list(pd.Series(strata).groupby(strata).indices.values())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegops.protocols.design import unit_kind
-from eegops.protocols.provenance import codes, groups_of
+from eegops.protocols.provenance import codes, first_rows, groups_of
 
 ENOUGH = 5
 STRETCHES = 6
@@ -27,7 +27,7 @@ class Clusters(NamedTuple):
 def stretches(frame: pd.DataFrame, count: int = STRETCHES) -> Clusters:
     """Neighbouring units of a recording together, in at least ``count`` stretches if there are as many units."""
     units = codes(frame["unit"])
-    first = np.unique(units, return_index=True)[1]
+    first = first_rows(units)
     recordings = groups_of(frame.iloc[first], "subject", "recording")
     each = -(-count // (recordings.max() + 1))
     onsets = pd.Series(frame["onset"].to_numpy(float)[first]).fillna(0).groupby(recordings)
@@ -48,10 +48,9 @@ def clusters_of(frame: pd.DataFrame, new_people: bool) -> Clusters:
     if new_people or people.size >= ENOUGH or unit_kind(frame) == "subject":
         return people
     units = codes(frame["unit"])
-    first = frame.iloc[np.unique(units, return_index=True)[1]]
-    if (
-        "session" in frame
-        and (sessions := Clusters(groups_of(first, "person", "session")[units], "session")).size >= ENOUGH
-    ):
-        return sessions
+    first = frame.iloc[first_rows(units)]
+    if "session" in frame:
+        sessions = Clusters(groups_of(first, "person", "session")[units], "session")
+        if sessions.size >= ENOUGH:
+            return sessions
     return stretches(frame, 1 if first["recording"].nunique() >= ENOUGH else STRETCHES)

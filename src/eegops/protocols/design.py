@@ -15,7 +15,7 @@ from eegops.datasets.likeness.links import Links
 from eegops.protocols.blocks import find_blocks
 from eegops.protocols.provenance import codes, commonest, groups_of, labels_belong_to
 
-_LEVELS = {"subject": ("subject",), "session": ("subject", "session"), "recording": ("subject", "recording")}
+_LEVELS = {"session": ("subject", "session"), "recording": ("subject", "recording")}
 
 
 def _joined(names: pd.Series, pairs: Iterable[tuple[str, str]]) -> pd.Series:
@@ -38,7 +38,7 @@ def _units(trials: pd.DataFrame) -> np.ndarray:
     labels = codes(trials["label"])
     if labels_belong_to(trials, "subject"):
         return groups_of(trials.assign(own=commonest(labels, codes(trials["subject"]))), "person", "own")
-    for columns in (_LEVELS["session"], _LEVELS["recording"]):
+    for columns in _LEVELS.values():
         if labels_belong_to(trials, *columns):
             return groups_of(trials, *columns)
     recordings = groups_of(trials, *_LEVELS["recording"])
@@ -96,10 +96,6 @@ def unit_kind(rows: pd.DataFrame) -> str:
         if kind in rows and count == groups_of(rows, *_LEVELS[kind]).max() + 1:
             return kind
     pieces = groups_of(rows, "unit", "recording").max() + 1  # copies share a unit
-    return (
-        "trial"
-        if pieces == rows["trial"].nunique()
-        else "recording"
-        if pieces == rows["recording"].nunique()
-        else "block"
-    )
+    if pieces == rows["trial"].nunique():
+        return "trial"
+    return "recording" if pieces == rows["recording"].nunique() else "block"

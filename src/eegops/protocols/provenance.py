@@ -15,6 +15,11 @@ def codes(column: pd.Series) -> np.ndarray:
     return pd.factorize(column)[0]
 
 
+def first_rows(groups: np.ndarray) -> np.ndarray:
+    """The position of the first row of each group, in the order of their codes."""
+    return np.unique(groups, return_index=True)[1]
+
+
 def groups_of(rows: pd.DataFrame, *columns: str) -> np.ndarray:
     """Codes of the combinations of some columns, in order of first appearance."""
     groups = np.zeros(len(rows), int)
@@ -62,8 +67,7 @@ def shares_samples(rows: pd.DataFrame, these: np.ndarray, others: np.ndarray) ->
     if not len(others):
         return np.zeros(len(these), bool)
     # Recordings are laid end to end, so that one sorted search serves them all.
-    place = codes(rows["recording"]) * (codes(rows["subject"]).max() + 2) + codes(rows["subject"])
-    start = pd.factorize(place)[0] * (np.ptp(onset[timed]) + duration[timed].max() + 1) + onset
+    start = groups_of(rows, "recording", "subject") * (np.ptp(onset[timed]) + duration[timed].max() + 1) + onset
     order = others[np.argsort(start[others])]
     latest_end = np.maximum.accumulate(start[order] + duration[order])
     before = np.searchsorted(start[order], start[these] + duration[these] - _TOUCHING) - 1

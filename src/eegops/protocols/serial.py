@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eegops.protocols.provenance import first_rows
 from eegops.protocols.splitter import Splitter
 
 
@@ -14,7 +15,7 @@ class Serial(Splitter):
     def _first_trials(self, pool: np.ndarray) -> np.ndarray:
         """The rows of the first trials of each class."""
         chosen, units = [], self._units(pool)
-        one_a_trial = np.unique(self._trial[pool], return_index=True)[1]
+        one_a_trial = first_rows(self._trial[pool])
         for label in np.unique(self._class[pool]):
             own, sizes = np.unique(units[one_a_trial][self._class[pool][one_a_trial] == label], return_counts=True)
             wanted = self.protocol.train_trials

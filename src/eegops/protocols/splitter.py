@@ -9,7 +9,14 @@ import pandas as pd
 
 from eegops.common.errors import EegopsError
 from eegops.protocols.design import with_units
-from eegops.protocols.provenance import codes, commonest, labels_belong_to_subjects, shares_samples, trials_overlap
+from eegops.protocols.provenance import (
+    codes,
+    commonest,
+    first_rows,
+    labels_belong_to_subjects,
+    shares_samples,
+    trials_overlap,
+)
 from eegops.protocols.spec import Protocol
 
 
@@ -27,6 +34,11 @@ class Fold:
     def name(self) -> str:
         """Such as `fold-0`, `S001/fold-0` or `S001/day1/fold-0`."""
         return "/".join(filter(None, (self.subject, self.session, f"fold-{self.number}")))
+
+    @property
+    def seen(self) -> np.ndarray:
+        """The rows that any member trains or validates on, in rising order."""
+        return np.unique(np.concatenate([side for member in self.members for side in member]))
 
 
 class Splitter:
@@ -67,7 +79,7 @@ class Splitter:
         self._unit = np.arange(len(rows))
         if self.keeps_trials_whole:
             units = codes(self.rows["unit"])
-            self._unit = self._trial[np.unique(units, return_index=True)[1]][units]  # the code of its first trial
+            self._unit = self._trial[first_rows(units)][units]  # the code of its first trial
             self._class, self._blocked = commonest(self._label, units), bool((self._unit != self._trial).any())
         # Overlapping trials go in stretches of time whatever their class, so that few are purged.
         by_class = self._blocked or not self._overlap

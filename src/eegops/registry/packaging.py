@@ -26,7 +26,7 @@ def package_model(plan: TrainPlan, final: Run, runs: ModelRuns, verdict: Verdict
     if layout.models.is_fresh(final.model_name, fingerprint):
         return
     record, tensor = read_run(root, final.name), final.tensor()
-    seen = np.unique(np.concatenate([side for fold in final.folds for member in fold.members for side in member]))
+    seen = np.unique(np.concatenate([fold.seen for fold in final.folds]))
     subjects = set(tensor.rows["subject"].iloc[seen])
     with layout.models.building(final.model_name, fingerprint) as folder:
         members: dict[str | None, list[str]] = {}

@@ -56,7 +56,7 @@ def _inner_splits(run: Run) -> tuple[list[tuple[np.ndarray, np.ndarray]], str]:
     """Cross-validation within the rows outside the hold-out, and a hash of those rows."""
     rows, splits, seen = run.rows(), [], []
     for fold in run.folds[: run.job.limits.subjects]:
-        pool = np.unique(np.concatenate([side for member in fold.members for side in member]))
+        pool = fold.seen
         inner = run.protocol.split(rows.iloc[pool], run.split_seed).rotations(INNER_FOLDS)
         splits += [(pool[train], pool[validation]) for train, validation in inner]
         seen.append([rows[column].iloc[pool].tolist() for column in ("content", "label")])
