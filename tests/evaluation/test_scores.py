@@ -86,7 +86,7 @@ def test_more_windows_of_the_same_trials_do_not_narrow_the_interval(subjects):
         scores_of(predicted(make_rows(subjects, 30, windows), right.repeat(windows)), "k-fold") for windows in (1, 20)
     )
     assert (one["ci_low"], one["ci_high"]) == pytest.approx((many["ci_low"], many["ci_high"]))
-    assert 0.1 < one["ci_high"] - one["ci_low"] < 0.6
+    assert 0.1 < one["ci_high"] - one["ci_low"] < (0.4 if subjects > 1 else 0.6)
 
 
 def test_folds_that_train_on_each_others_test_rows_widen_the_interval_and_raise_p():
