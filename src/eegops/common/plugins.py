@@ -62,6 +62,14 @@ def is_own(kind: object) -> bool:
     return isinstance(kind, str) and ":" in kind
 
 
+def own_kinds(settings: Any) -> list[str]:
+    """Every `kind` of that form in these settings, at any depth."""
+    if isinstance(settings, dict):
+        own = [settings["kind"]] if is_own(settings.get("kind")) else []
+        return own + own_kinds(list(settings.values()))
+    return [kind for each in settings for kind in own_kinds(each)] if isinstance(settings, list | tuple) else []
+
+
 def own_class(kind: str, parent: type, parent_name: str, where: object) -> Any:
     """The user's class behind `module:Class`."""
     module, _, name = kind.partition(":")

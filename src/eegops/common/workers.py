@@ -5,7 +5,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, first_line
@@ -17,11 +19,12 @@ Result = TypeVar("Result")
 
 
 class Compute(Settings):
-    """Where jobs run. `workers` and `scheduler` never change a result."""
+    """Where jobs run. Only `threads` can change a result."""
 
     workers: Count | None = None
     threads: Count = 1
     scheduler: str | None = None
+    checkpoint_seconds: Annotated[float, Field(ge=0)] = 60
     _local: bool = False
 
     def address(self) -> str | None:

@@ -10,7 +10,7 @@ from eegops.common.plugins import own_code
 
 # An experiment uses one network and one representation, and `class_hash` covers just those.
 _CHOSEN_BY_KIND = ("models", "representations")
-_LIBRARIES = ("torch", "pydantic", "builtins")
+_LIBRARIES = ("torch", "pytorch_lightning", "lightning_fabric", "abc", "pydantic", "builtins")
 
 
 def _hash(files: Iterable[Path]) -> str:

@@ -113,6 +113,10 @@ class Planner:
         experiment = configuration.experiment(study, name, dataset, patch)
         representation = build_representation(experiment.representation, f"{where}: representation").plain()
         network = check_network(experiment.network, f"{where}: network")
+        if experiment.training.customised:
+            from eegops.training.options import check_options
+
+            check_options(experiment.training, f"{where}: training")
         experiment = experiment.model_copy(update={"representation": representation, "network": network})
         budget = params.budget if params.budget != "auto" else "quick" if simulated else "standard"
         limits = {str(key): value for key, value in experiment.budgets.items()}.get(budget, Limits())

@@ -12,6 +12,7 @@ from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
 from eegops.evaluation import controls
 from eegops.evaluation.confounds import open_probes, stored_eye_probe
+from eegops.evaluation.cross_validation import compute_for
 from eegops.evaluation.fitting import seed_of
 from eegops.evaluation.permutations import Null, permuted_labels
 from eegops.evaluation.runs import Run, planned_runs
@@ -24,7 +25,7 @@ from eegops.results.plan import TrainPlan
 from eegops.results.runs import RunRecord, read_predictions, read_run
 
 
-def _refit(run: Run, seed: int, labels: np.ndarray) -> float:
+def _refit(run: Run, plan: TrainPlan, labels: np.ndarray) -> float:
     """The run's score with its network trained, validated and tested on other labels."""
     from eegops.training.fit import fit
 
@@ -36,13 +37,16 @@ def _refit(run: Run, seed: int, labels: np.ndarray) -> float:
         experiment.network,
         run.training,
         epochs=epochs,
+        hardware=plan.hardware,
         root=run.root,
         downloads=Layout(run.root).downloads,
     )
     truth, predicted = [], []
     for fold in run.folds:
-        members = [train(rows, seed_of(seed, member)).model for member, rows in enumerate(fold.members)]
-        probabilities = np.mean([member.probabilities(tensor.__getitem__, fold.test) for member in members], axis=0)
+        members = [train(rows, seed_of(plan.seed, member)).model for member, rows in enumerate(fold.members)]
+        probabilities = np.mean(
+            [each.probabilities(tensor.__getitem__, fold.test, plan.hardware) for each in members], axis=0
+        )
         if experiment.decision == "subject":
             subjects = tensor.rows["subject"].to_numpy()[fold.test]
             probabilities = pd.DataFrame(probabilities).groupby(subjects).transform("mean").to_numpy()
@@ -67,7 +71,7 @@ def run_controls(
     """The controls on a run's epochs, of its own score or the ``headline``'s. ``refits`` retrain on permuted labels."""
     record = _scored(run.root, headline or run.name)
     labelings = list(permuted_labels(run.rows(), refits)) if refits else []
-    refitted = run_jobs(partial(_refit, run, plan.seed), labelings, compute, "Permutations")
+    refitted = run_jobs(partial(_refit, run, plan), labelings, compute_for(plan.hardware, compute), "Permutations")
     doubts = record.evidence.doubts if record.evidence else []
     units = (
         f"Classes were dealt to each {record.evidence.unit}, and none is divided." if record.evidence else "Unknown."

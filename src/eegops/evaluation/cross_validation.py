@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from eegops.common.files import digest
+from eegops.common.plugins import own_kinds
 from eegops.common.workers import Compute, run_jobs
 from eegops.evaluation.fitting import FitTask, seed_of, train_fit
 from eegops.evaluation.runs import Run
 from eegops.results.epochs import open_tensor
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
+from eegops.training.spec import Hardware
 
 
 def _tasks(runs: list[Run], seed: int) -> list[FitTask]:
@@ -32,21 +34,26 @@ def _tasks(runs: list[Run], seed: int) -> list[FitTask]:
 
 
 def _fingerprint(layout: Layout, plan: TrainPlan, task: FitTask) -> str:
-    code = plan.code.fit, plan.networks[task.network["kind"]]
+    code = plan.code.fit, [plan.networks[kind] for kind in (task.network["kind"], *own_kinds(task.training.plain()))]
     data = layout.tensors.content(task.tensor), layout.epochs.content(task.epochs)
     settings = task.network, task.training.plain(), task.seed, plan.threads, plan.hardware.devices
     return digest(code, data, settings, task.scored.tolist(), task.needs_weights)
 
 
-def train_fits(root: Path, plan: TrainPlan, runs: list[Run], compute: Compute, title: str) -> list[str]:
-    """Train the fits that are missing or outdated, and return the names of all."""
-    layout, tasks = Layout(root), _tasks(runs, plan.seed)
-    jobs = [(task, _fingerprint(layout, plan, task)) for task in tasks]
-    stale = [(task, fingerprint) for task, fingerprint in jobs if not layout.fits.is_fresh(task.name, fingerprint)]
-    sizes = {name: prod(open_tensor(root, name).shape) for name in {task.tensor for task, _ in stale}}
+def fit_jobs(root: Path, plan: TrainPlan, runs: list[Run]) -> list[tuple[FitTask, str]]:
+    """The fits of these runs, each with its fingerprint."""
+    return [(task, _fingerprint(Layout(root), plan, task)) for task in _tasks(runs, plan.seed)]
+
+
+def compute_for(hardware: Hardware, compute: Compute) -> Compute:
+    """A fit on several devices starts its own processes, so such fits run here, one at a time."""
+    return compute.on_this_machine().model_copy(update={"workers": 1}) if hardware.devices > 1 else compute
+
+
+def train_fits(root: Path, plan: TrainPlan, jobs: list[tuple[FitTask, str]], compute: Compute, title: str) -> None:
+    """Train these fits."""
+    sizes = {name: prod(open_tensor(root, name).shape) for name in {task.tensor for task, _ in jobs}}
     # Long fits first, so that none is left to run alone.
-    stale.sort(key=lambda job: -sizes[job[0].tensor] * len(job[0].rows[0]))
-    if plan.hardware.devices > 1:
-        compute = compute.on_this_machine().model_copy(update={"workers": 1})
-    run_jobs(partial(train_fit, root, plan.hardware), stale, compute, title)
-    return [task.name for task in tasks]
+    jobs = sorted(jobs, key=lambda job: -sizes[job[0].tensor] * len(job[0].rows[0]))
+    work = partial(train_fit, root, plan.hardware, compute.checkpoint_seconds)
+    run_jobs(work, jobs, compute_for(plan.hardware, compute), title)

@@ -3,7 +3,9 @@
 All that a fit depends on is in its task or in the code that this module imports.
 """
 
-from dataclasses import dataclass
+import shutil
+import time
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from eegops.common.errors import EegopsError
 from eegops.common.store import Store
-from eegops.results.fits import WEIGHTS, FitRecord, write_fit
+from eegops.results.fits import WEIGHTS, FitRecord, fit_progress, write_fit
 from eegops.results.layout import Layout
 from eegops.training.spec import Hardware, Training
 
@@ -39,23 +41,33 @@ def seed_of(seed: int, member: int) -> int:
     return int(np.random.SeedSequence([seed, member]).generate_state(1)[0])
 
 
-def train_fit(root: Path, hardware: Hardware, job: tuple[FitTask, str]) -> None:
-    """Write the fit of a task, under this fingerprint."""
+def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tuple[FitTask, str]) -> None:
+    """Write the fit of a task, under this fingerprint. It resumes from the checkpoint of an earlier attempt."""
     from eegops.training.fit import fit
 
     (task, fingerprint), layout = job, Layout(root)
     tensor = Store(layout.tensors / task.tensor)
     epochs = Store(layout.epochs / task.epochs) if task.training.augment else None
+    progress = replace(fit_progress(root, task.name, fingerprint), checkpoint_seconds=checkpoint_seconds)
+    started = progress.begin()
     try:
         fitted = fit(
             tensor, task.network, task.training, task.rows, task.seed,
-            epochs=epochs, hardware=hardware, root=root, downloads=layout.downloads,
+            epochs=epochs, hardware=hardware, progress=progress, root=root, downloads=layout.downloads,
         )  # fmt: skip
-        probabilities = fitted.model.probabilities(tensor.__getitem__, task.scored)
+        probabilities = fitted.model.probabilities(tensor.__getitem__, task.scored, hardware)
     except EegopsError as error:
         raise EegopsError(f"{task.title}: {error}") from None
-    record = FitRecord(curves=fitted.curves, best_epoch=fitted.best_epoch, pruned=fitted.pruned, ranking=fitted.ranking)
+    record = FitRecord(
+        curves=fitted.curves,
+        best_epoch=fitted.best_epoch,
+        pruned=fitted.pruned,
+        ranking=fitted.ranking,
+        started=started,
+        ended=time.time(),
+    )
     with layout.fits.building(task.name, fingerprint) as folder:
         write_fit(folder, record, task.scored, probabilities)
         if task.needs_weights or 4 * sum(p.numel() for p in fitted.model.parameters()) <= MAX_SPARE_WEIGHTS_BYTES:
             fitted.model.save(folder / WEIGHTS)
+    shutil.rmtree(progress.folder, ignore_errors=True)

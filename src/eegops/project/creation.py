@@ -13,7 +13,7 @@ from eegops.common.files import write_text
 from eegops.common.imports import PACKAGE
 from eegops.project.dvc import run_dvc
 
-_IGNORED = "__pycache__/ /.venv /.eegops/ /dvc_plots/ /data/ /results/ /reports/ /mlflow/ .env"
+_IGNORED = "__pycache__/ /.venv /.eegops/ /dvc_plots/ /lightning_logs/ /data/ /results/ /reports/ /mlflow/ .env"
 
 
 def _shipped() -> Path:

@@ -6,18 +6,24 @@ import numpy as np
 
 from eegops.results.layout import Layout
 from eegops.results.record import Record
+from eegops.training.progress import Progress
 
 WEIGHTS = "weights.safetensors"
 _FILE, _ROWS, _PROBABILITIES = "fit.json", "rows.npy", "probabilities.npy"
 
 
 class FitRecord(Record):
-    """The `curves` have a value an epoch. An `mlp` lists the inputs that were `pruned`, or their `ranking`."""
+    """The `curves` have a value an epoch. An `mlp` lists the inputs that were `pruned`, or their `ranking`.
+
+    It `started` and `ended` at these Unix seconds.
+    """
 
     curves: dict[str, list[float]]
     best_epoch: int | None = None
     pruned: list[int] | None = None
     ranking: dict[str, list[int]] | None = None
+    started: float | None = None
+    ended: float | None = None
 
     omits_empty_fields = True
 
@@ -44,3 +50,8 @@ def read_probabilities(root: Path, name: str, rows: np.ndarray) -> np.ndarray:
 def weights_file(root: Path, name: str) -> Path:
     """Large weights are kept only for a run's first fold and for the hold-out."""
     return Layout(root).fits / name / WEIGHTS
+
+
+def fit_progress(root: Path, name: str, fingerprint: str) -> Progress:
+    """Where a fit works. One with other inputs has another folder, so it never resumes from this one."""
+    return Progress(Layout(root).fits_under_way / f"{name}.{fingerprint}", Layout(root).lightning_logs / name)

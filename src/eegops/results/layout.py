@@ -25,6 +25,8 @@ class Layout:
         self.tracking = root / "mlflow"
         self.local = root / LOCAL
         self.downloads = self.local / "downloads"
+        self.fits_under_way = self.local / "training"
+        self.lightning_logs = root / "lightning_logs"
 
 
 class Reports:

@@ -85,7 +85,7 @@ class TrainCode(Part):
 
 
 class TrainPlan(StagePlan):
-    """The jobs to train. `networks` has the hash of each kind's own code."""
+    """The jobs to train. `networks` has the hash of each kind's own code, and of the user's callbacks."""
 
     stage = "train"
     code: TrainCode

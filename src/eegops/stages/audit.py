@@ -24,6 +24,7 @@ def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str | None, str])
     chosen, headline, fingerprint = task
     layout = Layout(chosen.root)
     model = open_predictor(layout.models / chosen.model_name)
+    model.classify.hardware = plan.hardware
     with layout.audits.building(chosen.model_name, fingerprint) as folder:
         run_controls(chosen, plan, compute, headline=headline).write(folder / audits.FILE)
         table, count = held_out_reliance(chosen, model.classify)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from eegops.common.environment import say
+from eegops.common.plugins import own_class, own_kinds
 from eegops.config.code import class_hash, module_hash
 from eegops.config.configuration import Configuration
 from eegops.config.plan import Job, Planner
@@ -27,6 +28,7 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
     datasets = {job.dataset: configuration.dataset(job.dataset) for job in jobs}
     recipes = {job.study: configuration.recipe(job.study) for job in jobs}
     networks = sorted({job.experiment.network["kind"] for job in jobs})
+    helpers = sorted({kind for job in jobs for kind in own_kinds(job.experiment.training.plain())})
     representations = sorted({job.experiment.representation["kind"] for job in jobs})
     fetch_code = module_hash("stages.fetch")
     return plan.Plan(
@@ -44,7 +46,8 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
         ),
         plan.TrainPlan(
             code=plan.TrainCode(fit=module_hash("evaluation.fitting"), score=module_hash("stages.train")),
-            networks={kind: class_hash(network_class(kind)) for kind in networks},
+            networks={kind: class_hash(network_class(kind)) for kind in networks}
+            | {kind: class_hash(own_class(kind, object, "object", "training")) for kind in helpers},
             seed=params.seed,
             split_seed=params.split_seed,
             threads=params.compute.threads,

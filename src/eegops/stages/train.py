@@ -1,5 +1,6 @@
 """Stage `train`: audit every split, fit every fold, score and judge every run, and package the best models."""
 
+import shutil
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from eegops.common.tables import write_csv
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
 from eegops.evaluation.confounds import fit_eye_probe, needs_eye_probe, probe_key, verdict_of
-from eegops.evaluation.cross_validation import train_fits
+from eegops.evaluation.cross_validation import fit_jobs, train_fits
 from eegops.evaluation.headline import Field, choose, fields_of, score_field
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.scoring import score_run
@@ -50,12 +51,14 @@ def _fingerprint(plan: TrainPlan, run: Run) -> str:
 
 def _complete(root: Path, plan: TrainPlan, runs: list[Run], compute: Compute, titles: tuple[str, str]) -> list[str]:
     """Fit and score what is missing or outdated of these runs, and return the names of their fits."""
-    fits = train_fits(root, plan, runs, compute, titles[0])
+    fits = fit_jobs(root, plan, runs)
+    stale = [(task, mark) for task, mark in fits if not Layout(root).fits.is_fresh(task.name, mark)]
+    train_fits(root, plan, stale, compute, titles[0])
     tasks = [(run, _fingerprint(plan, run)) for run in runs]
     run_jobs(
         _score, [(r, mark) for r, mark in tasks if not Layout(root).runs.is_fresh(r.name, mark)], compute, titles[1]
     )
-    return fits
+    return [task.name for task, _ in fits]
 
 
 def _select(task: tuple[Field, str]) -> None:
@@ -128,3 +131,4 @@ def run(root: Path) -> None:
     Index(runs=names, models=models, verdicts=verdicts, eye_probes=probes).write(layout.index)
     for outputs, kept in ((layout.fits, fits), (layout.runs, names), (layout.models, list(chosen))):
         outputs.keep_only(kept)
+    shutil.rmtree(layout.fits_under_way, ignore_errors=True)  # of fits that have left the plan

@@ -1,1 +1,1 @@
-"""DataModules, LightningModules, augmentation, pruning and fitting."""
+"""DataModules, LightningModules, callbacks, devices, augmentation, pruning and fitting."""

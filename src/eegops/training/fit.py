@@ -1,45 +1,37 @@
 """Fit one network on training rows, with validation rows to choose its epoch."""
 
 import ctypes
-import logging
 import platform
-import signal
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from math import prod
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pytorch_lightning as pl
 import torch
-from lightning_fabric.plugins.environments import LightningEnvironment
-from pytorch_lightning.utilities.exceptions import SIGTERMException
+from safetensors.torch import load_file, save_file
 
 from eegops.common.errors import EegopsError
-from eegops.common.files import file_hash
+from eegops.common.files import file_hash, replacing
 from eegops.common.store import Store
 from eegops.datasets.fetch import download
 from eegops.datasets.spec import RemoteFile
 from eegops.models.mlp import Mlp
 from eegops.representations import build_representation
+from eegops.training.callbacks import Watcher
 from eegops.training.data import Examples, FoldData
-from eegops.training.modules import CURVES, Classifier, Joint, Reconstructor, Watcher
+from eegops.training.devices import claim_device
+from eegops.training.modules import Classifier, Joint, Reconstructor
+from eegops.training.progress import PRETRAIN, TRAIN, Progress
 from eegops.training.pruning import prune, rank_inputs
 from eegops.training.spec import Hardware, Pretrained, Training
 from eegops.training.standardised import StandardisedNetwork
+from eegops.training.trainer import Phase
 
 _SOLVER_VALUES = 50_000_000
-
-logging.getLogger("pytorch_lightning").setLevel(logging.ERROR)
-logging.getLogger("lightning_fabric").setLevel(logging.ERROR)
-
-
-class DivergedError(EegopsError):
-    """The loss was never a finite number."""
+_TINY_VALUES, _TINY_PARAMETERS, _STACKED = 100_000, 100_000, 64
 
 
 @dataclass
@@ -60,38 +52,6 @@ def _reuse_freed_memory() -> None:
         trim_threshold, mmap_threshold = -1, -3
         for option in (trim_threshold, mmap_threshold):
             ctypes.CDLL(None).mallopt(option, 1 << 28)
-
-
-def _run(module: Classifier, data: FoldData, hardware: Hardware, scratch: Path) -> dict[str, list[float]]:
-    several = hardware.devices > 1
-    # Apple's GPU lacks operations that these networks use, so `auto` means CUDA or the CPU.
-    automatic = "gpu" if torch.cuda.is_available() else "cpu"
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="pytorch_lightning")
-        trainer = pl.Trainer(
-            accelerator=automatic if hardware.accelerator == "auto" else hardware.accelerator,
-            devices=hardware.devices,
-            strategy="ddp_spawn" if several else "auto",
-            # Not SLURM's environment, even inside a SLURM job: that job is a worker, and this fit is local to it.
-            plugins=[LightningEnvironment()],
-            max_epochs=module.settings.epochs,
-            default_root_dir=scratch,
-            logger=False,
-            enable_checkpointing=False,
-            enable_progress_bar=False,
-            enable_model_summary=False,
-            num_sanity_val_steps=0,
-            use_distributed_sampler=False,
-        )
-        module.train()
-        with suppress(SIGTERMException):  # Lightning would exit with 0, and DVC take the old results for new
-            trainer.fit(module, datamodule=data)
-    if trainer.received_sigterm:
-        raise SystemExit(128 + signal.SIGTERM)
-    curves = module.curves[torch.isfinite(module.curves).all(dim=1)]
-    if not len(curves):
-        raise DivergedError("training diverged in its first epoch. Lower `training.learning_rate`.")
-    return dict(zip(CURVES, curves.T.tolist(), strict=True))
 
 
 def _pretrained_file(settings: Pretrained, root: Path, downloads: Path) -> Path:
@@ -132,6 +92,46 @@ def _solve(model: StandardisedNetwork, data: FoldData) -> None:
         model.network.solve(*pairs, data.settings.balanced)
 
 
+def _stacked(model: StandardisedNetwork, settings: Training, hardware: Hardware) -> int:
+    """How many minibatches go into one of Lightning's batches.
+
+    Lightning's hooks take longer than a tiny network's step. So where no option of the recipe could tell, such a
+    network takes many steps a batch, with the same result.
+    """
+    plain = not settings.customised and settings.precision == "float32" and hardware.devices == 1
+    small_batch = settings.batch_size and settings.batch_size * prod(model.shape) <= _TINY_VALUES
+    tiny = small_batch and sum(parameter.numel() for parameter in model.parameters()) <= _TINY_PARAMETERS
+    return _STACKED if plain and tiny else 1
+
+
+def _pretrain(module: Classifier, data: FoldData, phase: Phase) -> None:
+    """Run a first phase, unless an earlier attempt at this fit finished it."""
+    done = phase.progress.folder / "pretrained.safetensors"
+    if not done.exists():
+        phase.run(module, data)
+        with replacing(done) as scratch:
+            save_file(module.model.weights() | {"generator": torch.get_rng_state()}, scratch)
+    stored = load_file(done)
+    torch.set_rng_state(stored.pop("generator"))
+    module.model.load_state_dict(stored)
+
+
+def _train(fitted: Fitted, data: FoldData, hardware: Hardware, progress: Progress, watcher: Watcher | None) -> None:
+    model, settings, n_classes = fitted.model, data.settings, len(data.examples.tensor.classes)
+    with claim_device(hardware) as device:
+        phase = partial(Phase, progress=progress, device=device, devices=hardware.devices)
+        if settings.method == "stepwise" or settings.prune:
+            first = Classifier if settings.prune else Reconstructor
+            _pretrain(first(model, n_classes, settings), data, phase(PRETRAIN))
+        if settings.prune:
+            fitted.pruned = prune(model.network, settings.prune, np.random.default_rng(data.seed))
+        kind = Joint if settings.method == "parallel" else Classifier
+        fitted.best_epoch = phase(TRAIN, watcher=watcher).run(kind(model, n_classes, settings), data)
+    if "precision" in settings.trainer:  # a `true` precision has converted the weights
+        model.float()
+    fitted.curves = progress.curves()
+
+
 def fit(
     tensor: Store,
     network: dict[str, Any],
@@ -142,12 +142,14 @@ def fit(
     epochs: Store | None = None,
     hardware: Hardware | None = None,
     watcher: Watcher | None = None,
+    progress: Progress | None = None,
     root: Path = Path(),
     downloads: Path = Path(),
 ) -> Fitted:
     """Fit on ``rows``, (train, validation). Augmentation takes its signals from ``epochs``.
 
-    Pretrained weights are a file under ``root``, or are kept under ``downloads``.
+    The fit goes on from what an earlier attempt left in ``progress``. Pretrained weights are a file under ``root``, or
+    are kept under ``downloads``.
     """
     _reuse_freed_memory()
     torch.manual_seed(seed)
@@ -161,25 +163,15 @@ def fit(
     if settings.pretrained:
         model.network.load_pretrained(_pretrained_file(settings.pretrained, root, downloads))
     with TemporaryDirectory(prefix="eegops-") as folder:
-        scratch = Path(folder)
         if settings.augment:
             assert epochs is not None
             representation = build_representation(tensor.header["representation"])
-            train = examples.augment(epochs, train, settings.augment, representation, seed, scratch)
-        data = FoldData(examples, train, validation, settings, seed)
-        if hasattr(model.network, "solve"):
+            train = examples.augment(epochs, train, settings.augment, representation, seed, Path(folder))
+        data = FoldData(examples, train, validation, settings, seed, _stacked(model, settings, hardware))
+        if model.has_solver:
             _solve(model, data)
-            return fitted
-        if settings.method == "stepwise":
-            first = _run(Reconstructor(model, examples, settings), data, hardware, scratch)
-            fitted.curves |= {f"pretrain_{name}": first[name] for name in CURVES[:2]}
-        if settings.prune:
-            first = _run(Classifier(model, examples, settings), data, hardware, scratch)
-            fitted.curves |= {f"pretrain_{name}": first[name] for name in CURVES[:2]}
-            fitted.pruned = prune(model.network, settings.prune, np.random.default_rng(seed))
-        kind = Joint if settings.method == "parallel" else Classifier
-        fitted.curves |= _run(kind(model, examples, settings, watcher), data, hardware, scratch)
-    fitted.best_epoch = int(np.argmin(fitted.curves["val_loss"]))
+        else:
+            _train(fitted, data, hardware, progress or Progress(Path(folder)), watcher)
     if isinstance(model.network, Mlp) and not settings.prune:
         fitted.ranking = {method: order[:10] for method, order in rank_inputs(model.network).items()}
     return fitted

@@ -1,48 +1,43 @@
 """The ways of training: a classifier, an autoencoder, and both at once."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
-from functools import partial
-from math import cos, pi, prod
+from math import prod
 from typing import Any
 
-import numpy as np
 import pytorch_lightning as pl
 import torch
 from torch import Tensor
 from torch.nn import functional
-from torchmetrics import SumMetric
 from torchmetrics.classification import MulticlassStatScores
 
 from eegops.common.recall import mean_recall
-from eegops.training.data import Examples, Minibatches
+from eegops.training.options import build_scheduler
+from eegops.training.pieces import loss_in_pieces
 from eegops.training.spec import Training
 from eegops.training.standardised import StandardisedNetwork
 
-CURVES = ("train_loss", "val_loss", "val_accuracy", "val_balanced_accuracy")
 _PIECE_VALUES = 500_000
-Watcher = Callable[[int, float], None]
-"""Called with the epoch and its validation loss; it may raise to end the fit."""
+Batch = tuple[Tensor, Tensor]
 
 
 class Classifier(pl.LightningModule):
-    """Minimises cross-entropy, and ends on the weights of the epoch with the lowest validation loss."""
+    """Minimises cross-entropy. It logs `train_loss`, `val_loss`, `val_accuracy` and `val_balanced_accuracy`.
 
-    curves: Tensor
+    ``model.network`` is the recipe's network, and ``model`` the same behind its input scaling.
+    """
 
-    def __init__(
-        self, model: StandardisedNetwork, examples: Examples, settings: Training, watcher: Watcher | None = None
-    ) -> None:
+    def __init__(self, model: StandardisedNetwork, n_classes: int, settings: Training) -> None:
         super().__init__()
-        self.automatic_optimization = False
-        self.model, self.examples, self.settings, self.watcher = model, examples, settings, watcher
-        n_classes = len(examples.tensor.classes)
+        self.model, self.settings = model, settings
         self.hits = MulticlassStatScores(n_classes, average=None, validate_args=False)
-        self.train_loss = SumMetric(nan_strategy="disable")
-        # A buffer, so that it comes back from DDP's processes together with the weights.
-        self.register_buffer("curves", torch.full((settings.epochs, len(CURVES)), torch.nan))
         self._class_losses = torch.zeros(n_classes)
-        self._best: tuple[float, int, dict[str, Tensor] | None] = (np.inf, 0, None)
+        self._earlier_losses: list[Tensor] = []
+        # Batch norm would see the pieces of a minibatch, so networks that have it take theirs whole.
+        whole = any("BatchNorm" in type(layer).__name__ for layer in model.modules())
+        self._piece = None if whole else max(1, _PIECE_VALUES // prod(model.shape))
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        """Examples to logits."""
+        return self.model(inputs)
 
     def learning_rates(self) -> dict[str | None, float]:
         """The rate of each part of the network by name, and under None of the rest. At 0 a part is frozen."""
@@ -62,105 +57,87 @@ class Classifier(pl.LightningModule):
         logits = self.model.network(inputs).float()
         return functional.cross_entropy(logits, targets, reduction="none"), logits
 
-    def setup(self, stage: str) -> None:
-        """Freeze before DDP looks for gradients."""
-        # Spawned processes start with the metrics' states in memory that they all share.
-        self.hits.reset()
-        self.train_loss.reset()
+    def freeze_parts(self) -> None:
+        """Those whose rate is 0."""
         rates = self.learning_rates()
         for name, parameter in self.model.network.named_parameters():
             parameter.requires_grad_(rates.get(name.split(".")[0], rates[None]) > 0)
 
-    def configure_optimizers(self) -> torch.optim.Optimizer:
+    def setup(self, stage: str) -> None:
+        """DDP's processes start with the metric's state in memory that they all share."""
+        self.hits.reset()
+
+    def configure_optimizers(self) -> Any:
         """L2 acts on kernels, not biases; as in Keras it adds l2 x the sum of squares to the loss."""
-        rates = self.learning_rates()
+        rates, settings = self.learning_rates(), self.settings
         groups: dict[tuple[float, float], list[Tensor]] = {}
         for name, parameter in self.model.network.named_parameters():
             if parameter.requires_grad:
-                decay = 2 * self.settings.l2 if parameter.dim() > 1 else 0
+                decay = 2 * settings.l2 if parameter.dim() > 1 else 0
                 groups.setdefault((rates.get(name.split(".")[0], rates[None]), decay), []).append(parameter)
-        listed = [
-            {"params": p, "lr": rate, "first_lr": rate, "weight_decay": decay} for (rate, decay), p in groups.items()
-        ]
-        if self.settings.optimizer == "rmsprop":
-            return torch.optim.RMSprop(listed, alpha=0.9, eps=1e-7)  # Keras's constants
-        return torch.optim.Adam(listed, fused=True)
+        listed = [{"params": own, "lr": rate, "weight_decay": decay} for (rate, decay), own in groups.items()]
+        optimizer: torch.optim.Optimizer
+        if settings.optimizer == "rmsprop":
+            optimizer = torch.optim.RMSprop(listed, alpha=0.9, eps=1e-7)  # Keras's constants
+        else:  # under mixed precision Lightning cannot clip the gradients of a fused optimiser
+            clips_mixed = self.trainer.gradient_clip_val and "mixed" in self.trainer.precision
+            optimizer = torch.optim.Adam(listed, fused=not clips_mixed)
+        if not settings.scheduler and settings.schedule == "constant":
+            return optimizer
+        steps = int(self.trainer.estimated_stepping_batches) if settings.scheduler else 0
+        return {"optimizer": optimizer, "lr_scheduler": build_scheduler(settings, optimizer, steps)}
 
-    def _load(self, indices: np.ndarray) -> tuple[Tensor, Tensor]:
-        inputs, targets = (torch.from_numpy(self.examples(indices)), torch.from_numpy(self.examples.targets[indices]))
-        if self.device.type != "cpu":
-            inputs, targets = inputs.to(self.device), targets.to(self.device)
-        return self.model.scale(inputs), targets
+    def _minibatch_loss(self, inputs: Tensor, targets: Tensor) -> Tensor:
+        def scaled_loss(inputs: Tensor, targets: Tensor) -> Tensor:
+            return self.loss(self.model.scale(inputs), targets)
 
-    def _piece(self) -> int | None:
-        """On a CPU, the gradient of a large minibatch is summed in pieces, which bounds its memory.
+        if self._piece is None or len(targets) <= self._piece or inputs.device.type != "cpu":
+            return scaled_loss(inputs, targets)
+        trained: list[Tensor] = [parameter for parameter in self.model.parameters() if parameter.requires_grad]
+        return loss_in_pieces(scaled_loss, inputs, targets, self._piece, trained)
 
-        Batch norm would see the pieces, so networks that have it take their minibatches whole.
-        """
-        if self.device.type != "cpu" or any("BatchNorm" in type(layer).__name__ for layer in self.model.modules()):
-            return None
-        return max(1, _PIECE_VALUES // prod(self.examples.shape))
+    def on_train_batch_start(self, batch: Batch, batch_idx: int) -> None:
+        """Of a stack of minibatches, step on all but the last, which is Lightning's."""
+        self._earlier_losses = []
+        if batch[1].dim() > 1:
+            optimizer = self.trainer.optimizers[0]
+            parameters = [parameter for group in optimizer.param_groups for parameter in group["params"]]
+            for inputs, targets in zip(batch[0][:-1], batch[1][:-1], strict=True):
+                for parameter in parameters:
+                    parameter.grad = None
+                loss = self._minibatch_loss(inputs, targets)
+                loss.backward()
+                optimizer.step()
+                self._earlier_losses.append(loss.detach())
 
-    def training_step(self, batch: Minibatches, batch_idx: int) -> None:
-        """An epoch of optimiser steps."""
-        optimizer = self.trainer.optimizers[0]
-        if self.settings.schedule == "cosine":
-            for group in optimizer.param_groups:
-                group["lr"] = group["first_lr"] * (1 + cos(pi * self.current_epoch / self.settings.epochs)) / 2
-        backward: Any = self.manual_backward if self.trainer.world_size > 1 else Tensor.backward
-        parameters = [parameter for group in optimizer.param_groups for parameter in group["params"]]
-        total, piece = torch.zeros((), device=self.device), self._piece() or len(batch.indices[0])
-        precision: Any = (
-            nullcontext
-            if self.settings.precision == "float32"
-            else partial(torch.autocast, self.device.type, torch.bfloat16)
-        )
-        for indices in batch.indices:
-            for start in range(0, len(indices), piece):
-                part = indices[start : start + piece]
-                with precision():
-                    loss = self.loss(*self._load(part))
-                loss = loss if len(part) == len(indices) else loss * (len(part) / len(indices))
-                backward(loss)
-                total += loss.detach()
-            optimizer.step()
-            for parameter in parameters:
-                parameter.grad = None
-        self.train_loss.update(total / (len(batch.indices) * self.trainer.world_size))
+    def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
+        """The loss of a minibatch."""
+        loss = self._minibatch_loss(*((batch[0][-1], batch[1][-1]) if batch[1].dim() > 1 else batch))
+        losses, several = torch.stack([*self._earlier_losses, loss.detach()]), self.trainer.world_size > 1
+        self.log("train_loss", losses.mean(), on_step=False, on_epoch=True, batch_size=len(losses), sync_dist=several)
+        return loss
 
-    def validation_step(self, batch: Minibatches, batch_idx: int) -> None:
-        """Add up this device's validation rows."""
+    def on_validation_epoch_start(self) -> None:
+        """Count anew."""
         self._class_losses = torch.zeros(len(self._class_losses), device=self.device)
-        for indices in batch.indices:
-            inputs, targets = self._load(indices)
-            losses, logits = self.judge(inputs, targets)
-            self._class_losses.index_add_(0, targets, losses)
-            self.hits.update(logits.argmax(dim=1), targets)
+        self.hits.reset()
+
+    def validation_step(self, batch: Batch, batch_idx: int) -> None:
+        """Add up this device's validation rows."""
+        losses, logits = self.judge(self.model.scale(batch[0]), batch[1])
+        self._class_losses.index_add_(0, batch[1], losses.float())
+        self.hits.update(logits.argmax(dim=1), batch[1])
 
     def on_validation_epoch_end(self) -> None:
-        """Record the epoch, keep it if it is the best, and stop when patience runs out."""
+        """Log the scores of all devices' rows."""
         counts = self.hits.compute().cpu().numpy()
         losses = self.trainer.strategy.reduce(self._class_losses, reduce_op="sum").cpu().numpy()
         present = counts[:, 4] > 0
         right, support, losses = counts[present, 0], counts[present, 4], losses[present]
-        loss = float((losses / support).mean() if self.settings.balanced else losses.sum() / support.sum())
-        epoch = self.current_epoch
-        scores = (self.train_loss.compute(), loss, right.sum() / support.sum(), mean_recall(right, support))
-        self.curves[epoch] = torch.tensor([float(score) for score in scores])
-        self.hits.reset()
-        self.train_loss.reset()
-        if loss < self._best[0]:
-            self._best = (loss, epoch, {name: value.clone() for name, value in self.model.state_dict().items()})
-        if not np.isfinite(loss) or epoch - self._best[1] >= (self.settings.patience or np.inf):
-            self.trainer.should_stop = True
-        elif self.watcher:
-            self.watcher(epoch, loss)
-
-    def on_train_end(self) -> None:
-        """Go back to the best epoch."""
-        if self._best[2]:
-            self.model.load_state_dict(self._best[2])
-        self._best = (np.inf, 0, None)
+        loss = (losses / support).mean() if self.settings.balanced else losses.sum() / support.sum()
+        self.log("val_loss", float(loss))
+        self.log("val_accuracy", float(right.sum() / support.sum()))
+        self.log("val_balanced_accuracy", float(mean_recall(right, support)))
 
 
 class Reconstructor(Classifier):

@@ -1,10 +1,10 @@
 """The settings of training."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
-from eegops.common.settings import Count, Positive, Settings
+from eegops.common.settings import Count, Positive, Settings, added
 
 NonNegative = Annotated[float, Field(ge=0)]
 
@@ -52,6 +52,27 @@ class Training(Settings):
     prune: Pruning | None = None
     augment: Augmentation | None = None
     precision: Literal["float32", "bfloat16"] = "float32"
+    scheduler: dict[str, Any] | None = added(None)
+    callbacks: list[dict[str, Any]] = added([])
+    trainer: dict[str, Any] = added({})
+
+    @field_validator("callbacks", "scheduler", mode="before")
+    @classmethod
+    def _name_alone(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            return list(map(cls._name_alone, given))
+        return {"kind": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _one_schedule(self) -> Self:
+        if self.scheduler and self.schedule != "constant":
+            raise ValueError("`scheduler` and `schedule` both set the learning rate. Set `schedule: constant`.")
+        return self
+
+    @property
+    def customised(self) -> bool:
+        """Whether the recipe hands Lightning anything of its own."""
+        return bool(self.scheduler or self.callbacks or self.trainer)
 
 
 class Ensemble(Settings):

@@ -1,6 +1,7 @@
 """A network behind its input scaling: what is fitted, stored and served."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from torch import Tensor, nn
 
 from eegops.common.errors import EegopsError, first_line
 from eegops.models import build_network
+from eegops.training.devices import claim_device
+from eegops.training.spec import Hardware
 
 CLIP_SD = 8.0
 Read = Callable[[np.ndarray], np.ndarray]
@@ -24,6 +27,11 @@ def blocks(indices: np.ndarray, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
     """Indices in blocks of a few megabytes of examples."""
     step = int(np.clip(_BLOCK_VALUES // prod(shape), 1, 4096 if len(shape) == 1 else 64))
     return (indices[start : start + step] for start in range(0, len(indices), step))
+
+
+def _full_precision(device: torch.device) -> AbstractContextManager[Any]:
+    """By default a GPU convolves with fewer digits than float32 has, and its answers would differ from a CPU's."""
+    return torch.backends.cudnn.flags(enabled=True, allow_tf32=False) if device.type == "cuda" else nullcontext()
 
 
 class StandardisedNetwork(nn.Module):
@@ -63,16 +71,30 @@ class StandardisedNetwork(nn.Module):
         """Examples to logits."""
         return self.network(self.scale(batch))
 
-    @torch.inference_mode()
-    def probabilities(self, read: Read, indices: np.ndarray) -> np.ndarray:
-        """(rows, classes), always in float32."""
-        self.eval()
-        batches = (torch.from_numpy(read(block)).to(self.mean.device) for block in blocks(indices, self.shape))
-        return np.concatenate([self(batch).softmax(dim=1).cpu().numpy() for batch in batches])
+    @property
+    def has_solver(self) -> bool:
+        """Whether the network fits itself, on the CPU, without Lightning."""
+        return hasattr(self.network, "solve")
+
+    def probabilities(self, read: Read, indices: np.ndarray, hardware: Hardware | None = None) -> np.ndarray:
+        """(rows, classes), always in float32, on one device of the ``hardware``."""
+        one = Hardware(accelerator="cpu" if self.has_solver else hardware.accelerator if hardware else "auto")
+        with claim_device(one) as device, _full_precision(device):
+            self.eval().to(device)
+            try:
+                with torch.inference_mode():
+                    batches = (torch.from_numpy(read(block)).to(device) for block in blocks(indices, self.shape))
+                    return np.concatenate([self(batch).softmax(dim=1).cpu().numpy() for batch in batches])
+            finally:
+                self.cpu()
+
+    def weights(self) -> dict[str, Tensor]:
+        """Copies that share no memory, as safetensors needs them."""
+        return {name: value.cpu().contiguous().clone() for name, value in self.state_dict().items()}
 
     def save(self, path: Path) -> None:
         """Write the weights as safetensors."""
-        path.write_bytes(save({name: value.cpu().contiguous().clone() for name, value in self.state_dict().items()}))
+        path.write_bytes(save(self.weights()))
 
     def load(self, path: Path) -> "StandardisedNetwork":
         """Read weights that ``save`` wrote."""

@@ -16,6 +16,7 @@ from eegops.common.settings import flatten, nest
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
 from eegops.config.plan import Job, Planner
+from eegops.evaluation.cross_validation import compute_for
 from eegops.evaluation.fitting import seed_of
 from eegops.evaluation.runs import Run
 from eegops.protocols.spec import HOLDOUT
@@ -89,7 +90,7 @@ class Search:
         self.name = SearchName(job.study, job.dataset, job.name, key)
         self._untuned = {k: value for k, value in flatten(settings).items() if k in space and can_draw(space[k], value)}
         stores = run.tensor(), open_epochs(root, job.epochs)
-        self._run_trial = partial(run_trial, *stores, splits, seed_of(params.seed, 0), space, root)
+        self._run_trial = partial(run_trial, *stores, splits, seed_of(params.seed, 0), space, root, params.hardware)
 
     def _candidate(self, values: dict[str, Any], earlier: list[FrozenTrial]) -> Candidate:
         job = self.job
@@ -101,7 +102,8 @@ class Search:
         earlier = study.trials[: have // size * size]
         proposed = propose(self.space, earlier, self._untuned, size, self.configuration.params.seed)
         candidates = [self._candidate(v, earlier) for v in proposed[have - len(earlier) : trials - len(earlier)]]
-        for number, trial in enumerate(run_jobs(self._run_trial, candidates, compute), have):
+        where = compute_for(self.configuration.params.hardware, compute)
+        for number, trial in enumerate(run_jobs(self._run_trial, candidates, where), have):
             study.add_trial(trial)
             say(f"trial {number}: {_outcome(trial)} ({_values(trial.params)})")
 

@@ -13,7 +13,7 @@ from eegops.common.errors import EegopsError
 from eegops.common.recall import balanced_accuracy
 from eegops.common.store import Store
 from eegops.results.layout import Layout
-from eegops.training.spec import Training
+from eegops.training.spec import Hardware, Training
 from eegops.tuning.space import Space
 
 ROUND = 4
@@ -53,14 +53,18 @@ def run_trial(
     seed: int,
     space: Space,
     root: Path,
+    hardware: Hardware,
     candidate: Candidate,
 ) -> FrozenTrial:
     """The mean class-balanced validation loss over the (train, validation) splits.
 
     A trial that trails the median of earlier ones during its first fit is stopped. One that diverges fails alone.
     """
-    from eegops.training.fit import DivergedError, fit
+    from eegops.training.devices import device_type
+    from eegops.training.fit import fit
+    from eegops.training.trainer import DivergedError
 
+    device_type(hardware)  # a missing GPU is no fault of this trial
     warm_up = max(1, min(10, candidate.training.epochs // 4))
     judge = optuna.create_study(pruner=optuna.pruners.MedianPruner(n_startup_trials=3, n_warmup_steps=warm_up))
     judge.add_trials(candidate.earlier)
@@ -84,12 +88,13 @@ def run_trial(
                 rows,
                 seed,
                 epochs=epochs,
+                hardware=hardware,
                 watcher=None if index else watch,
                 root=root,
                 downloads=Layout(root).downloads,
             )
             truth.append(tensor.targets[rows[1]])
-            said.append(fitted.model.probabilities(tensor.__getitem__, rows[1]))
+            said.append(fitted.model.probabilities(tensor.__getitem__, rows[1], hardware))
         labels, probabilities = np.concatenate(truth), np.concatenate(said)
         weights = 1 / np.bincount(labels)[labels]
         value = float(np.average(-np.log(probabilities[np.arange(len(labels)), labels].clip(1e-7)), weights=weights))

@@ -13,6 +13,7 @@ from eegops.evaluation.predictions import decide, pool_examples
 from eegops.representations import build_representation
 from eegops.representations.base import represent
 from eegops.results.models import ModelPackage
+from eegops.training.spec import Hardware
 from eegops.training.standardised import StandardisedNetwork
 
 Read = Callable[[np.ndarray], np.ndarray]
@@ -32,6 +33,7 @@ class Classifier:
     def __init__(self, folder: Path, package: ModelPackage) -> None:
         self._folder, self._package = folder, package
         self._representation = build_representation(package.record.settings.representation)
+        self.hardware = Hardware()
         self._ensembles: dict[str | None, list[StandardisedNetwork]] = {}
 
     def _owner(self, subject: str | None) -> str | None:
@@ -61,7 +63,7 @@ class Classifier:
         members, basis, parts = self._ensemble(owner), self._representation.basis(signals), []
         for values, made in represent(self._representation, read, rows, signals):
             examples = partial(_rendered, values, basis)
-            each = [member.probabilities(examples, np.arange(len(values))) for member in members]
+            each = [member.probabilities(examples, np.arange(len(values)), self.hardware) for member in members]
             parts.append((made, np.mean(each, axis=0)))
         columns = [f"p_{name}" for name in self._package.record.classes]
         frame = pd.concat([made for made, _ in parts], ignore_index=True)

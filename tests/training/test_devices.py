@@ -1,0 +1,105 @@
+"""GPUs, with torch's answers about them mocked: no test here has run on a real one."""
+
+import contextlib
+import tempfile
+
+import numpy as np
+import pytest
+import pytorch_lightning as pl
+import torch
+
+from eegops import EegopsError
+from eegops.evaluation.audit import audit_experiment
+from eegops.project.tuning import tune
+from eegops.training import devices, trainer
+from eegops.training.devices import claim_device
+from eegops.training.fit import fit
+from eegops.training.spec import Hardware, Training
+from eegops.training.standardised import StandardisedNetwork
+from support import edit, make_project, make_rows, make_store, run_stages
+
+SIDES = np.arange(30), np.arange(30, 40)
+
+
+@pytest.fixture
+def tensor(tmp_path):
+    return make_store(tmp_path / "tensor", np.random.default_rng(0).normal(size=(40, 5)), make_rows(1, 40))
+
+
+@pytest.fixture
+def two_gpus(monkeypatch, tmp_path):
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+
+
+class Asked(Exception):
+    pass
+
+
+def refuse(*arguments, **options):
+    raise Asked(arguments, options)
+
+
+def test_jobs_take_the_gpus_in_turn_and_give_them_back(two_gpus):
+    with claim_device(Hardware()) as first, claim_device(Hardware()) as second, claim_device(Hardware()) as third:
+        assert [str(device) for device in (first, second, third)] == ["cuda:0", "cuda:1", "cuda:0"]
+    with claim_device(Hardware()) as again, claim_device(Hardware(accelerator="cpu")) as cpu:
+        assert (str(again), str(cpu)) == ("cuda:0", "cpu")
+
+
+def test_a_fit_and_a_prediction_go_to_the_free_gpu(two_gpus, tensor, monkeypatch):
+    monkeypatch.setattr(pl, "Trainer", refuse)
+    monkeypatch.setattr(StandardisedNetwork, "to", refuse)
+    model = StandardisedNetwork({"kind": "mlp"}, (5,), 2, "none")
+    with claim_device(Hardware()):
+        with pytest.raises(Asked) as asked:
+            fit(tensor, {"kind": "mlp"}, Training(), SIDES, 0)
+        assert (asked.value.args[1]["accelerator"], asked.value.args[1]["devices"]) == ("cuda", [1])
+        with pytest.raises(Asked) as asked:
+            model.probabilities(tensor.__getitem__, SIDES[1])
+        assert asked.value.args[0][1] == torch.device("cuda:1")
+
+
+def test_a_full_gpu_and_too_many_devices_are_explained(two_gpus, tensor, monkeypatch):
+    def full(*_):
+        raise torch.OutOfMemoryError("CUDA out of memory. Tried to allocate 2.00 GiB.")
+
+    monkeypatch.setattr(trainer.Phase, "run", full)
+    with pytest.raises(EegopsError, match="GPU cuda:0 is out of memory. Lower compute.workers"):
+        fit(tensor, {"kind": "mlp"}, Training(), SIDES, 0)
+    with pytest.raises(EegopsError, match="hardware.devices is 3, and torch sees 2 GPUs"):
+        fit(tensor, {"kind": "mlp"}, Training(), SIDES, 0, hardware=Hardware(devices=3))
+
+
+def test_training_tuning_and_refits_all_miss_the_gpu_that_was_asked_for(tmp_path, monkeypatch):
+    for backend in (torch.cuda, torch.backends.mps):
+        monkeypatch.setattr(backend, "is_available", lambda: False)
+    search = {"training.learning_rate": {"choices": [0.1, 0.01]}}
+    recipe = {"defaults": {"search": search}, "protocols": {"cross-subject": {"run_folds": 1}}}
+    run_stages(root := make_project(tmp_path, recipe=recipe))
+    edit(root / "params.yaml", {"hardware": {"accelerator": "gpu"}, "seed": 1})
+    for work in (
+        lambda: run_stages(root),
+        lambda: tune(root, None, None, None, 2, None, None, None),
+        lambda: audit_experiment(root, None, None, None, None, 1),
+    ):
+        with contextlib.chdir(root), pytest.raises(EegopsError, match="accelerator is gpu, but .* Set it to auto or"):
+            work()
+
+
+@pytest.mark.parametrize(("flags", "warnings"), [("fpu avx2", 1), ("avx2 avx512_bf16", 0)])
+def test_bfloat16_on_a_cpu_without_it_is_said_once(tensor, tmp_path, monkeypatch, capsys, flags, warnings):
+    (tmp_path / "cpuinfo").write_text(f"flags : {flags}\n")
+    monkeypatch.setattr(devices, "CPU_INFO", tmp_path / "cpuinfo")
+    devices.warn_of_slow_bfloat16.cache_clear()
+    for _ in range(2):
+        fit(
+            tensor,
+            {"kind": "mlp"},
+            Training(epochs=1, precision="bfloat16"),
+            SIDES,
+            0,
+            hardware=Hardware(accelerator="cpu"),
+        )
+    assert capsys.readouterr().err.count("no bfloat16 instructions") == warnings
