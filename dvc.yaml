@@ -1,37 +1,35 @@
 # `plan` checks params.yaml and pipelines/, and writes one file a stage with just the settings and the
 # hash of the code that this stage uses. Outputs persist between runs: a stage rebuilds only the
 # datasets, tensors or folds whose inputs changed, and a killed stage resumes.
-vars:
-  - eegops: PATH=".venv/bin:$DVC_ROOT/.venv/bin:$PATH" eegops
-
 stages:
   plan:
-    cmd: ${eegops} stage plan
+    cmd: eegops stage plan
     deps: [pipelines, src/eegops]
     params:
       - params.yaml:
-    outs: [data/plan]
+    outs:
+      - data/plan: {persist: true}
 
   fetch:
-    cmd: ${eegops} stage fetch
+    cmd: eegops stage fetch
     deps: [data/plan/fetch.json, recordings]
     outs:
       - data/raw: {persist: true}
 
   epoch:
-    cmd: ${eegops} stage epoch
+    cmd: eegops stage epoch
     deps: [data/plan/epoch.json, data/raw]
     outs:
       - data/epochs: {persist: true}
 
   represent:
-    cmd: ${eegops} stage represent
+    cmd: eegops stage represent
     deps: [data/plan/represent.json, data/epochs]
     outs:
       - data/tensors: {persist: true}
 
   train:
-    cmd: ${eegops} stage train
+    cmd: eegops stage train
     deps: [data/plan/train.json, data/raw, data/epochs, data/tensors]
     outs:
       - results/fits: {persist: true}
@@ -41,19 +39,19 @@ stages:
       - holdout: {persist: true, cache: false}
 
   audit:
-    cmd: ${eegops} stage audit
+    cmd: eegops stage audit
     deps: [data/plan/audit.json, results/index.json, results/models]
     outs:
       - results/audits: {persist: true}
 
   register:
-    cmd: ${eegops} stage register
+    cmd: eegops stage register
     deps: [data/plan/register.json, results/index.json, results/runs, results/models]
     outs:
       - results/registered.json: {persist: true}
 
   report:
-    cmd: ${eegops} stage report
+    cmd: eegops stage report
     deps: [data/plan/report.json, results/runs, results/audits, results/registered.json]
     outs:
       - reports/index.html: {persist: true}

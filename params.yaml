@@ -17,6 +17,8 @@ hardware:
   accelerator: auto  # a CUDA GPU when there is one
   devices: 1  # above 1, each network trains through DDP
 
+live_tracking: true  # show runs in MLflow while they train
+
 promotion:
   min_gain: 0.01  # of balanced accuracy over the champion, on the hold-out
   confidence: 0.96  # a model that is no better is promoted at most 1 - confidence of the time

@@ -18,8 +18,8 @@ WHICH = $(call option,STUDY,study) $(call option,EXPERIMENT,experiment) $(call o
 
 .PHONY: repro setup ui tune apply-best retrain rollback
 
-repro: $(READY)  # DATA=simulated|public|own STUDIES=a,b BUDGET=quick|standard|paper
-	@$(EEGOPS) repro $(CHOICES)
+repro: $(READY)  # DATA=simulated|public|own STUDIES=a,b BUDGET=quick|standard|paper FORCE=<stage>
+	@$(EEGOPS) repro $(CHOICES) $(call option,FORCE,force)
 
 setup: $(READY)
 

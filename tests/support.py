@@ -58,7 +58,10 @@ def make_project(root, dataset=None, recipe=None, params=None):
     (root / "recordings" / "README.md").touch()
     write_yaml(root / "pipelines/datasets/toy.yaml", merge(DATASET, dataset or {}))
     write_yaml(root / "pipelines/toy.yaml", merge(RECIPE, recipe or {}))
-    write_yaml(root / "params.yaml", merge({"studies": ["toy"], "compute": {"workers": 1}}, params or {}))
+    write_yaml(
+        root / "params.yaml",
+        merge({"studies": ["toy"], "compute": {"workers": 1}, "live_tracking": False}, params or {}),
+    )
     return root
 
 

@@ -44,7 +44,11 @@ def test_mlflows_tables_are_as_the_embedded_store_expects(tmp_path):
     client.create_registered_model("a")
     client.create_model_version("a", f"{kept.artifact_uri}/model", kept.run_id)
     client.create_logged_model(experiment)
-    assert store.active_runs() == {kept.run_id}, advice
+    client.set_registered_model_alias("a", "best", "1")
+    assert store.holds({kept.run_id}, set(), "best") and not store.holds({deleted.run_id}, set(), "best"), advice
+    assert not store.holds(set(), {("a", "1")}, "best"), advice
+    client.log_text(kept.run_id, "", "model/MLmodel")
+    assert store.holds(set(), {("a", "1")}, "best") and not store.holds(set(), {("a", "1")}, "other"), advice
     with contextlib.closing(sqlite3.connect(store.database)) as database:
         with_paths = set()
         for (table,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():

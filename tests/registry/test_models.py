@@ -16,7 +16,6 @@ from eegops.datasets.preparation import resample
 from eegops.datasets.readers import read_recording
 from eegops.registry import tracking
 from eegops.registry.predictor.inputs import Options
-from eegops.registry.pyfunc import request_body
 from support import CHANNELS, REPO, TO_REGISTER, edit, make_project, run_stages
 
 TINY = {"training": {"epochs": 1, "steps": 1, "batch_size": 8}, "budgets": {"quick": {"folds": 1, "subjects": 4}}}
@@ -85,7 +84,7 @@ def test_predict_and_pyfunc_give_the_logged_probabilities(root, client, study, m
     answer = model.predict(path)
     assert list(answer.columns) == ["recording", "onset", "predicted", *columns]
     np.testing.assert_allclose(answer.set_index("onset").loc[logged["onset"], columns], logged[columns], atol=1e-4)
-    body = request_body(model, path, Options())
+    body = model.request_body(path, Options())
     monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking.tracking_uri())
     served = mlflow.pyfunc.load_model(uri).predict(
         pd.DataFrame(**body["dataframe_split"]).iloc[:, ::-1], params=body["params"]

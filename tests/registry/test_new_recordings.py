@@ -15,7 +15,6 @@ from eegops.datasets.drafting.choices import Choices
 from eegops.registry import tracking
 from eegops.registry.logging import start_run
 from eegops.registry.predictor.inputs import Options
-from eegops.registry.pyfunc import request_body
 from eegops.registry.tracking import experiment_id, open_store
 from eegops.reporting.lettering import drawable, short_names
 from eegops.results.runs import read_run
@@ -104,7 +103,7 @@ def test_a_served_model_honours_breaks_and_marks(model, tmp_path, monkeypatch):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking.tracking_uri())
     served = mlflow.pyfunc.load_model("models:/toy-own/1")
     for path in tmp_path.iterdir():
-        body, answer = request_body(model, path, Options(interpolate=True)), model.predict(path, interpolate=True)
+        body, answer = model.request_body(path, Options(interpolate=True)), model.predict(path, interpolate=True)
         theirs = served.predict(pd.DataFrame(**body["dataframe_split"]), params=body["params"])
         np.testing.assert_allclose(theirs[["onset", "p_左手"]], answer[["onset", "p_左手"]], atol=1e-6)
 

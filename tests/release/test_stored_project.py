@@ -4,7 +4,6 @@ import contextlib
 import io
 import json
 import shutil
-import sys
 import tarfile
 from pathlib import Path
 
@@ -16,12 +15,13 @@ import pytest
 import eegops
 from eegops.common.text import read_yaml
 from eegops.registry.predictor.inputs import Options
-from eegops.registry.pyfunc import request_body
 from eegops.registry.tracking import tracking_uri
+from eegops.results.epochs import read_survey
 from eegops.results.fits import FitRecord
 from eegops.results.holdout import Ledger
 from eegops.results.models import ModelPackage
 from eegops.results.plan import TrainPlan
+from eegops.results.raw import raw_folder
 from eegops.results.runs import RunRecord
 from support import edit, predictions_of, run_stages, shell
 
@@ -39,12 +39,8 @@ def release(request):
 def root(release, tmp_path, monkeypatch):
     with tarfile.open(HERE / f"{release}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
-    # MLflow leaves the code of models that other tests loaded on the path.
-    monkeypatch.setattr(sys, "path", [entry for entry in sys.path if not Path(entry, "my_network.py").exists()])
-    sys.modules.pop("my_network", None)
     with contextlib.chdir(tmp_path / "study"):
         yield tmp_path / "study"
-    sys.modules.pop("my_network", None)
 
 
 def assert_recorded(root, model, answer):
@@ -84,7 +80,7 @@ def test_its_versions_give_their_recorded_predictions(root):
 
 def test_mlflow_loads_a_version_beside_todays_package(root, monkeypatch):
     model = eegops.load_model("lab-hands")
-    body = request_body(model, Path(EDF), Options())
+    body = model.request_body(Path(EDF), Options())
     monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking_uri())
     served = mlflow.pyfunc.load_model("models:/lab-hands/1")
     answer = served.predict(pd.DataFrame(**body["dataframe_split"]), params=body["params"])
@@ -146,3 +142,28 @@ def test_its_own_dvc_yaml_retrains_it_to_the_same_scores(root, release):
     assert (root / "holdout/hands.json").read_text() == ledger
     answer = shell(root, "eegops", "predict", "models:/lab-hands@champion", EDF).stdout
     assert_recorded(root, "lab-hands.1", pd.read_csv(io.StringIO(answer)))
+
+
+def test_its_versions_run_their_own_code_whatever_became_of_the_projects(root):
+    (root / "pipelines/my_network.py").write_text("raise SystemExit")
+    assert_recorded(root, "lab-hands.1", eegops.load_model("lab-hands/1").predict(EDF))
+    assert_recorded(
+        root, "lab-hands.1", eegops.load_model("lab-hands/1", current_code=True).predict(EDF, interpolate=True)
+    )
+    with pytest.raises(eegops.EegopsError, match="0.1.0 could not interpolate.*--current-code"):
+        eegops.load_model("lab-hands/1").predict(EDF, interpolate=True)
+
+
+@pytest.mark.parametrize("dataset", ["hands", "pair", "bands"])
+def test_the_gate_gets_the_same_decisions_from_a_versions_code_as_from_todays(root, dataset):
+    survey = read_survey(root, dataset)
+    own, todays = (
+        eegops.load_model(f"lab-{dataset}/1", current_code=current)
+        .label_trials(raw_folder(root, dataset), survey.files, survey.trials)
+        .sort_index()
+        for current in (False, True)
+    )
+    columns = ["subject", "trial", "label", "predicted", "p_left"]
+    pd.testing.assert_frame_equal(
+        own[columns].astype(object), todays[columns].astype(object), atol=1e-5, check_index_type=False
+    )

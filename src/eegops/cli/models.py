@@ -32,17 +32,20 @@ def predict(
     signal: Signal = None,
     axes: Axes = None,
     interpolate: Interpolate = False,
+    current_code: Annotated[
+        bool, Option("--current-code", help="Read and clean with today's eegops, not the version's own.")
+    ] = False,
 ) -> None:
     """Label recordings; CSV goes to standard output."""
     from eegops.common.tables import csv_text
     from eegops.registry.loading import load_model
-    from eegops.registry.predictor.recordings import VerdictWarning
+    from eegops.registry.model import VerdictWarning
 
-    predictor = load_model(model)
+    predictor = load_model(model, current_code=current_code)
     if predictor.package.record.simulated:
         say("This model was trained on simulated signals.")
-    if predictor.caution:
-        say(f"Warning: {predictor.caution}")
+    if predictor.package.caution:
+        say(f"Warning: {predictor.package.caution}")
         warnings.simplefilter("ignore", VerdictWarning)
     codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
     answer = predictor.predict(
@@ -75,10 +78,9 @@ def request(
     """Print the JSON that asks a served model about a recording."""
     from eegops.registry.loading import load_model
     from eegops.registry.predictor.inputs import Options
-    from eegops.registry.pyfunc import request_body
 
     codes, reader = events.split(",") if events else None, reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
-    print(json.dumps(request_body(load_model(model), file, Options(subject, codes, step, reader, interpolate))))
+    print(json.dumps(load_model(model).request_body(file, Options(subject, codes, step, reader, interpolate))))
 
 
 def card(model: Model) -> None:

@@ -27,6 +27,9 @@ def repro(
     studies: Annotated[str | None, Option(help="Names, with commas between them.")] = None,
     budget: Annotated[str | None, Option(help="auto, quick, standard or paper.")] = None,
     run: Annotated[bool, Option(help="With --no-run, only write params.yaml.")] = True,
+    force: Annotated[
+        str | None, Option(metavar="STAGE", help="Build all results of this stage and the later ones again.")
+    ] = None,
 ) -> None:
     """Write these choices to params.yaml, then run `dvc repro`."""
     from eegops.config.editing import set_params
@@ -35,7 +38,7 @@ def repro(
     names = [name.strip() for name in studies.split(",") if name.strip()] if studies else None
     set_params(project_root(), {"data": data, "studies": names, "budget": budget})
     if run:
-        reproduce(project_root())
+        reproduce(project_root(), force)
 
 
 def tune(

@@ -65,6 +65,11 @@ def project_root() -> Path:
     return root
 
 
+def in_temporary_copy() -> bool:
+    """Whether this is `dvc exp run --temp`, or a queued experiment."""
+    return "DVC_EXP_BASELINE_REV" in os.environ and lasting_root() != project_root().resolve()
+
+
 def lasting_root() -> Path:
     """Where the stores live. `dvc exp run --temp` works in a copy and names the original in DVC_ROOT."""
     original = os.environ.get("DVC_ROOT")

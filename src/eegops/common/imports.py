@@ -5,7 +5,15 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
+from eegops.common.files import digest, file_hash, list_files
+
 PACKAGE = Path(__file__).parents[1]
+
+
+def package_hash(folder: Path = PACKAGE) -> str:
+    """The hash of all code and templates of this eegops, or of another copy of it."""
+    names = [name for name in list_files(folder) if name.endswith((".py", ".html")) and not name.startswith("shipped/")]
+    return digest({name: file_hash(folder / name) for name in names})
 
 
 def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:

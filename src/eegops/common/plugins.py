@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import sysconfig
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module, invalidate_caches
@@ -22,6 +23,7 @@ class OwnCode(NamedTuple):
 
 _own_code: OwnCode | None = None
 _folders: list[str] = []
+_imported: dict[str, dict[str, tuple[Path, int]]] = {}
 
 
 def _forget_own_modules() -> None:
@@ -70,11 +72,35 @@ def own_kinds(settings: Any) -> list[str]:
     return [kind for each in settings for kind in own_kinds(each)] if isinstance(settings, list | tuple) else []
 
 
+def is_installed(path: Path) -> bool:
+    """Whether a file belongs to Python or to an installed library, and so is not being edited."""
+    libraries = {"site-packages", "dist-packages"}
+    return not libraries.isdisjoint(path.parts) or path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def _fresh_import(name: str) -> Any:
+    """A module as its files now are. A worker or a notebook may have imported its package before an edit."""
+    top = name.partition(".")[0]
+    earlier = _imported.get(top, {})
+    if any(not file.exists() or file.stat().st_mtime_ns != time for file, time in earlier.values()):
+        for each in earlier:
+            sys.modules.pop(each, None)
+        invalidate_caches()
+    module = import_module(name)
+    home = getattr(module, "__file__", None)
+    # A stored model's modules go by other names, and never change.
+    if home and module.__name__ == name and top not in ("eegops", "__main__") and not is_installed(Path(home)):
+        own = {each: m for each, m in list(sys.modules.items()) if each.partition(".")[0] == top}
+        files = {each: Path(m.__file__) for each, m in own.items() if getattr(m, "__file__", None) and m.__file__}
+        _imported[top] = {each: (file, file.stat().st_mtime_ns) for each, file in files.items() if file.exists()}
+    return module
+
+
 def own_class(kind: str, parent: type, parent_name: str, where: object) -> Any:
     """The user's class behind `module:Class`."""
     module, _, name = kind.partition(":")
     try:
-        found = getattr(import_module(module), name)
+        found = getattr(_fresh_import(module), name)
     except (ImportError, AttributeError, SyntaxError, NameError, ValueError) as error:
         raise EegopsError(
             f"{where}: cannot import {kind} ({first_line(error)}). Install it, or put its file in pipelines/."

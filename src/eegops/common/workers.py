@@ -4,13 +4,14 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, first_line
+from eegops.common.imports import package_hash
 from eegops.common.plugins import OwnCode, current_own_code, switch_own_code
 from eegops.common.settings import Count, Settings
 
@@ -56,6 +57,16 @@ def _limited(work: Callable[[Job], Result], threads: int, own: OwnCode | None, j
         return work(job)
 
 
+_code_at_first_job = cache(package_hash)
+
+
+def _with_same_code(work: Callable[[Job], Result], code: str, job: Job) -> Result:
+    """A Dask worker outlives an upgrade, and would store the old code's results as the new one's."""
+    if _code_at_first_job() != code:
+        raise EegopsError("A Dask worker runs another version of eegops. Install this one there, and restart it.")
+    return work(job)
+
+
 def _on_dask(work: Callable[[Job], Result], jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Result]]:
     try:
         from distributed import Client, KilledWorker, as_completed
@@ -90,7 +101,7 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
     address, work = compute.address(), partial(_limited, work, compute.threads, current_own_code())
     workers = compute.workers or max(1, cpu_count() // compute.threads)
     if address:
-        yield from _on_dask(work, jobs, address)
+        yield from _on_dask(partial(_with_same_code, work, package_hash()), jobs, address)
     elif workers == 1 or len(jobs) == 1:
         yield from ((index, work(job)) for index, job in enumerate(jobs))
     else:

@@ -34,6 +34,7 @@ class Params(Settings):
     max_tensor_mb: Count = 256
     compute: Compute = Compute()
     hardware: Hardware = Hardware()
+    live_tracking: bool = True
     promotion: Promotion = Promotion()
     overrides: dict[Name, dict[Name, Patch]] = {}
 

@@ -11,6 +11,7 @@ from eegops.common.errors import EegopsError
 from eegops.common.files import digest
 from eegops.common.store import Store
 from eegops.config.plan import Job
+from eegops.config.schema import Method
 from eegops.evaluation.doubts import Faults, find_faults
 from eegops.protocols.audit import find_leaks, why_subjects_apart
 from eegops.protocols.design import Design
@@ -21,7 +22,7 @@ from eegops.protocols.splitter import Fold
 from eegops.results.epochs import open_tensor, read_design
 from eegops.results.holdout import Unit, held_out_units
 from eegops.results.plan import TrainPlan
-from eegops.results.runs import model_name, run_name
+from eegops.results.runs import RunSettings, Split, model_name, run_name
 from eegops.training.spec import Training
 
 
@@ -142,6 +143,12 @@ class Run:
         """How its networks are fitted. A protocol that augments first leaves nothing to augment."""
         training = self.job.experiment.training
         return training.model_copy(update={"augment": None}) if self.protocol.augment_first else training
+
+    @property
+    def settings(self) -> RunSettings:
+        """All that is set for it."""
+        method = {name: getattr(self.job.experiment, name) for name in Method.model_fields}
+        return RunSettings(**method, split=Split(**self.protocol.plain(), seed=self.split_seed))
 
     def on_holdout(self) -> "Run":
         """The same experiment on the hold-out."""

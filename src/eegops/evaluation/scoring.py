@@ -9,7 +9,6 @@ import pandas as pd
 from eegops.common.errors import some
 from eegops.common.files import file_hash
 from eegops.common.store import SOURCE_SEPARATOR, Store
-from eegops.config.schema import Method
 from eegops.datasets.channels import NEAR_EYES
 from eegops.evaluation import metrics
 from eegops.evaluation.evidence import weigh
@@ -21,7 +20,7 @@ from eegops.protocols.provenance import labels_belong_to_subjects
 from eegops.representations import build_representation
 from eegops.results.fits import read_probabilities
 from eegops.results.raw import read_source
-from eegops.results.runs import FoldRecord, RunData, RunRecord, RunSettings, Scores, Split
+from eegops.results.runs import FoldRecord, RunData, RunRecord, Scores
 
 _PROVENANCE = ["subject", "recording", "trial", "onset", "label", "session"]
 
@@ -129,7 +128,6 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
     outside = validation[~validation[run.holdout_unit].isin(run.held_out)]
     if len(outside):
         scores["selection_score"] = _validation_scores(outside)[f"val_{job.experiment.choose_by}"]
-    method = {name: getattr(job.experiment, name) for name in Method.model_fields}
     record = RunRecord(
         study=job.study,
         dataset=job.dataset,
@@ -142,7 +140,7 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
         budget=job.budget,
         cuts=job.cuts,
         classes=tensor.classes,
-        settings=RunSettings(**method, split=Split(**run.protocol.plain(), seed=run.split_seed)),
+        settings=run.settings,
         data=_data(run, tensor),
         folds=folds,
         metrics=scores,

@@ -12,8 +12,10 @@ from eegops.common.errors import EegopsError
 from eegops.common.files import write_text
 from eegops.common.imports import PACKAGE
 from eegops.project.dvc import run_dvc
+from eegops.results.identity import project_name
 
 _IGNORED = "__pycache__/ /.venv /.eegops/ /dvc_plots/ /lightning_logs/ /data/ /results/ /reports/ /mlflow/ .env"
+_UPGRADES = "[pipelines]\n    always_changed: true  # DVC cannot see an upgrade of eegops; this stage looks for one"
 
 
 def _shipped() -> Path:
@@ -43,7 +45,7 @@ def init_project(folder: Path) -> None:
         params = re.sub(rf"(?m)^{key}: [^#\n]*[^#\s]", f"{key}: {value}", params)
     files = {
         "params.yaml": params,
-        "dvc.yaml": (shipped / "dvc.yaml").read_text(encoding="utf-8").replace("src/eegops", "requirements.txt"),
+        "dvc.yaml": (shipped / "dvc.yaml").read_text(encoding="utf-8").replace("[pipelines, src/eegops]", _UPGRADES),
         "Makefile": (shipped / "project.mk").read_text(encoding="utf-8"),
         ".github/workflows/retrain.yml": (shipped / ".github/workflows/retrain.yml").read_text(encoding="utf-8"),
         "requirements.txt": f"# Where other machines get eegops. They must be able to reach it.\n{_requirement()}\n",
@@ -53,8 +55,9 @@ def init_project(folder: Path) -> None:
     }
     for name, text in files.items():
         write_text(root / name, text)
+    project_name(root)
     if sys.prefix != sys.base_prefix and not (root / ".venv").exists():
-        (root / ".venv").symlink_to(sys.prefix, target_is_directory=True)  # make and dvc.yaml look here first
+        (root / ".venv").symlink_to(sys.prefix, target_is_directory=True)  # make looks here
     if not (root / ".git").exists() and shutil.which("git"):
         subprocess.run(["git", "init", "--quiet", "--initial-branch=main"], cwd=root, check=True)
     run_dvc(root, "init", "--quiet", *([] if (root / ".git").exists() else ["--no-scm"]))

@@ -1,20 +1,51 @@
 """`eegops repro`."""
 
+import shutil
 from pathlib import Path
 
+from eegops.common.errors import EegopsError, suggest
+from eegops.common.imports import package_hash
 from eegops.project.dvc import match_scm, run_dvc
-from eegops.registry.tracking import holds_runs
-from eegops.results.index import read_registered
+from eegops.registry.losses import store_is_whole
 from eegops.results.layout import Layout
+from eegops.results.plan_inputs import PlanInputs
 from eegops.stages.fetch import mirror_changed
 
 
-def reproduce(root: Path) -> None:
-    """`dvc repro`, and what DVC cannot see: a mirror that changed, and runs that the store has lost."""
+def _outdate(root: Path, first: str) -> None:
+    """Have all entries of this stage and the later ones built again."""
+    layout = Layout(root)
+    outputs = {
+        "fetch": [layout.raw],
+        "epoch": [layout.epochs],
+        "represent": [layout.tensors],
+        "train": [layout.fits, layout.runs, layout.models],
+        "audit": [layout.audits],
+    }
+    if first not in outputs:
+        raise EegopsError(f"--force: '{first}' is not a stage that keeps results. {suggest(first, outputs)}")
+    stages = list(outputs)[list(outputs).index(first) :]
+    for folder in (folder for stage in stages for folder in outputs[stage]):
+        folder.outdate()
+    if "train" in stages:
+        shutil.rmtree(layout.fits_under_way, ignore_errors=True)
+
+
+def _code_may_have_changed(root: Path) -> bool:
+    recorded = PlanInputs.recorded(root)
+    return recorded is None or recorded.eegops != package_hash()
+
+
+def reproduce(root: Path, force: str | None = None) -> None:
+    """`dvc repro`, and what DVC cannot see: an upgrade, a mirror that changed, and what the store has lost."""
+    if force:
+        _outdate(root, force)
     match_scm(root)
+    if (root / "dvc.lock").exists() and _code_may_have_changed(root):
+        run_dvc(root, "repro", "--force", "--single-item", "plan")
     if any(mirror_changed(root, entry.name) for entry in Layout(root).raw.path.glob("*")):
         run_dvc(root, "repro", "plan")
         run_dvc(root, "repro", "--force", "--single-item", "fetch")
     run_dvc(root, "repro")
-    if not holds_runs(list(read_registered(root).runs.values())):
+    if not store_is_whole(root):
         run_dvc(root, "repro", "--force", "--downstream", "register")

@@ -1,13 +1,20 @@
 """The embedded MLflow store, in SQLite. All that eegops knows of MLflow's insides is here.
 
-MLflow has no public way to make a schema atomically, to move a store, or to be asked without seconds of imports.
+MLflow has no public way to make or upgrade a schema atomically, to move a store, or to be asked without seconds of
+imports.
 """
 
+import shutil
 import sqlite3
 from contextlib import closing
+from functools import cache
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
-from eegops.common.files import write_text
+from eegops.common.environment import say
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.files import replacing, write_text
 
 PATH_COLUMNS = {
     "experiments": ("artifact_location",),
@@ -15,6 +22,15 @@ PATH_COLUMNS = {
     "model_versions": ("source", "storage_location"),
     "logged_models": ("artifact_location",),
 }
+
+
+@cache
+def _revisions() -> list[str]:
+    """Those of MLflow's tables, the latest first."""
+    from alembic.script import ScriptDirectory
+    from mlflow.store.db.utils import _get_alembic_config
+
+    return [script.revision for script in ScriptDirectory.from_config(_get_alembic_config("")).walk_revisions()]
 
 
 class EmbeddedStore:
@@ -43,32 +59,79 @@ class EmbeddedStore:
                         )
         write_text(note, here)
 
-    def _create_schema(self) -> None:
-        """Build the tables beside their place: MLflow cannot finish a schema that a kill left half made."""
-        from mlflow.store.db.utils import _initialize_tables, create_sqlalchemy_engine
+    def _revision(self) -> str | None:
+        try:
+            with self._connect() as database:
+                return database.execute("SELECT version_num FROM alembic_version").fetchone()[0]
+        except (sqlite3.DatabaseError, TypeError) as error:
+            raise EegopsError(
+                f"{self.database} is not a store of MLflow ({first_line(error)}). Restore it from a backup, or move "
+                "it away: `make repro` logs the present results again."
+            ) from None
+
+    def _build_schema(self, start: Path | None = None) -> None:
+        """Build the tables beside their place, from nothing or from a copy: MLflow cannot finish what a kill left."""
+        from mlflow.store.db.utils import _initialize_tables, _upgrade_db, create_sqlalchemy_engine
 
         scratch = self.database.with_name("mlflow.db.new")
         for leftover in self.folder.glob("mlflow.db.new*"):
             leftover.unlink()
+        if start:
+            shutil.copyfile(start, scratch)
         engine = create_sqlalchemy_engine(f"sqlite:///{scratch}")
-        _initialize_tables(engine)
+        (_upgrade_db if start else _initialize_tables)(engine)
         engine.dispose()
-        scratch.rename(self.database)
+        scratch.replace(self.database)
+
+    def _upgrade(self) -> None:
+        """Bring the tables of an older MLflow up to date, and keep them as they were in a backup."""
+        found = self._revision()
+        latest, *earlier = _revisions()
+        if found == latest:
+            return
+        if found not in earlier:
+            raise EegopsError(f"{self.database} was made by a later MLflow than this one. Upgrade mlflow.")
+        backup = self.database.with_name(f"mlflow.db.{found}.backup")
+        with replacing(backup) as scratch, self._connect() as database, closing(sqlite3.connect(scratch)) as copy:
+            database.backup(copy)
+        self._build_schema(backup)
+        say(f"Upgraded {self.database}, which an older MLflow made. It is kept as it was in {backup.name}.")
 
     def prepare(self) -> None:
-        """Make the store, or bring its paths up to date."""
+        """Make the store, or bring its tables and paths up to date."""
         from filelock import FileLock
 
         self.folder.mkdir(exist_ok=True)
         with FileLock(self.folder / "schema.lock"):  # two processes that create the schema would race
+            if self.database.exists():
+                self._upgrade()
+            else:
+                self._build_schema()
             self._follow_move()
-            if not self.database.exists():
-                self._create_schema()
 
-    def active_runs(self) -> set[str]:
-        """The ids of the runs that are not deleted. This does not import MLflow."""
+    def holds(self, run_ids: set[str], versions: set[tuple[str, str]], alias: str) -> bool:
+        """Whether it has these runs, and these versions with their runs and files, each of a model with this alias.
+
+        This does not import MLflow.
+        """
         if not self.database.exists():
-            return set()
-        self._follow_move()
-        with self._connect() as database:
-            return {row[0] for row in database.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")}
+            return False
+        try:
+            self._follow_move()
+            with self._connect() as database:
+                active = {
+                    row[0] for row in database.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")
+                }
+                stored = database.execute(
+                    "SELECT name, version, run_id, source FROM model_versions "
+                    "WHERE name IN (SELECT name FROM registered_model_aliases WHERE alias = ?)",
+                    (alias,),
+                ).fetchall()
+        except sqlite3.DatabaseError:  # `prepare` upgrades it, or says what is wrong
+            return False
+        whole = {
+            (name, str(number))
+            for name, number, run_id, source in stored
+            if run_id in active and Path(url2pathname(urlsplit(source).path), "MLmodel").exists()
+        }
+        return run_ids <= active and versions <= whole

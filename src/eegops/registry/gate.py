@@ -7,12 +7,12 @@ import pandas as pd
 from eegops.common.errors import EegopsError
 from eegops.config.schema import Promotion
 from eegops.evaluation.challenge import challenge
-from eegops.registry.predictor import Predictor
+from eegops.registry.model import Model
 from eegops.results.epochs import read_design, read_survey
 from eegops.results.raw import raw_folder
 
 
-def unseen_trials(trials: pd.DataFrame, challenger: Predictor, champion: Predictor) -> pd.DataFrame:
+def unseen_trials(trials: pd.DataFrame, challenger: Model, champion: Model) -> pd.DataFrame:
     """The challenger's held-out trials that neither model trained or validated on, and that both can label."""
     keep = trials[challenger.package.unit].isin(challenger.package.held_out)
     for package in (challenger.package, champion.package):
@@ -24,9 +24,7 @@ def unseen_trials(trials: pd.DataFrame, challenger: Predictor, champion: Predict
     return trials[keep]
 
 
-def judge(
-    challenger: Predictor, champion: Predictor, root: Path, rule: Promotion
-) -> tuple[bool, str, dict[str, float]]:
+def judge(challenger: Model, champion: Model, root: Path, rule: Promotion) -> tuple[bool, str, dict[str, float]]:
     """Whether the challenger should replace the champion, the reason, and the scores behind it."""
     new, old = challenger.package.record, champion.package.record
     if new.leaky:

@@ -5,7 +5,7 @@ import re
 import shutil
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
@@ -13,12 +13,11 @@ from eegops.common.environment import find_project
 from eegops.common.errors import EegopsError, suggest
 from eegops.common.plugins import use_own_code
 from eegops.config.configuration import own_code_folder
+from eegops.registry.model import Model
+from eegops.registry.projects import known_as
 from eegops.registry.tracking import open_store, tracking_uri
 from eegops.registry.versions import CHAMPION, aliased, registered
 from eegops.results import models
-
-if TYPE_CHECKING:
-    from eegops.registry.predictor import Predictor
 
 _URI = re.compile(r"(?:models:/)?([\w.-]+)(?:@([\w-]+)|/(\d+|latest))?")
 
@@ -29,6 +28,7 @@ def find_version(client: Any, uri: str) -> Any:
     if not parsed:
         raise EegopsError(f"'{uri}' is not a model. Write models:/NAME@champion, models:/NAME/3, or a model's folder.")
     name, alias, number = parsed.groups()
+    name = known_as(client, name)
     aliases = registered(client, name).aliases
     if number:
         versions = {str(v.version): v for v in client.search_model_versions(f"name = '{name}'")}
@@ -40,6 +40,12 @@ def find_version(client: Any, uri: str) -> Any:
     if version is None:
         raise EegopsError(f"{name} has no alias '{alias or CHAMPION}'. {suggest(alias or CHAMPION, aliases)}")
     return version
+
+
+def names_version(uri: str) -> bool:
+    """Whether a URI has an alias or a number, and not just a name."""
+    parsed = _URI.fullmatch(uri)
+    return bool(parsed and any(parsed.groups()[1:]))
 
 
 def _package_in(folder: Path) -> Path:
@@ -58,9 +64,7 @@ def version_folder(version: Any) -> Path:
     folder = mkdtemp(prefix="eegops-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return _package_in(
-        Path(
-            mlflow.artifacts.download_artifacts(f"{version.source}/data", dst_path=folder, tracking_uri=tracking_uri())
-        ).parent
+        Path(mlflow.artifacts.download_artifacts(version.source, dst_path=folder, tracking_uri=tracking_uri()))
     )
 
 
@@ -72,14 +76,16 @@ def package_folder(uri: str | Path) -> Path:
         return version_folder(find_version(client, str(uri)))
 
 
-def load_model(uri: str | Path) -> "Predictor":
-    """Load `models:/NAME@ALIAS`, `models:/NAME/NUMBER` or a model's folder, to label recordings with.
+def load_model(uri: str | Path, *, current_code: bool = False) -> Model:
+    """Load a model, to label recordings with. This runs the code that is stored in it: load only what you trust.
 
-    The registry is MLFLOW_TRACKING_URI, or that of the project around the working directory.
+    Args:
+        uri: `models:/NAME@ALIAS`, `models:/NAME/NUMBER` or a model's folder. The registry is MLFLOW_TRACKING_URI,
+            or that of the project around the working directory.
+        current_code: Read and clean with today's eegops, not with the one that registered the version. That gives
+            it today's formats and corrections, and so its answers may change.
     """
     folder = package_folder(uri)
-    from eegops.registry.predictor import open_predictor
-
-    if root := find_project():
+    if root := find_project():  # a model of eegops 0.1.0 may lack some of the user's files
         use_own_code(own_code_folder(root))
-    return open_predictor(folder)
+    return Model(folder.absolute(), current_code)

@@ -7,6 +7,7 @@ import numpy as np
 from eegops.common.files import digest
 from eegops.evaluation.runs import Run
 from eegops.protocols.provenance import trials_behind
+from eegops.registry.stored_code import store_own_code
 from eegops.reporting.card import model_card
 from eegops.results.fits import weights_file
 from eegops.results.index import ModelRuns
@@ -49,4 +50,5 @@ def package_model(plan: TrainPlan, final: Run, runs: ModelRuns, verdict: Verdict
             seen_subjects=sorted(subjects),
             held_out=sorted(final.held_out),
         )
+        store_own_code(package, folder)
         write_package(folder, package, model_card(package))

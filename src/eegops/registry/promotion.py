@@ -5,13 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from eegops.common.errors import EegopsError
+from eegops.common.errors import EegopsError, some
 from eegops.common.files import write_text
 from eegops.config.configuration import Configuration
 from eegops.config.schema import Promotion
 from eegops.registry.gate import judge
-from eegops.registry.loading import find_version, version_folder
-from eegops.registry.predictor import open_predictor
+from eegops.registry.loading import find_version, names_version, version_folder
+from eegops.registry.model import Model
+from eegops.registry.projects import check_own_model
 from eegops.registry.tracking import open_store
 from eegops.registry.versions import CHALLENGER, CHAMPION, alias_lock, aliased
 from eegops.reporting.promotion import promotion_summary
@@ -39,9 +40,13 @@ def promote(client: Any, name: str, root: Path, rule: Promotion, version: Any = 
             return decision(reason="there is no new challenger", challenger=None)
         if version is None and challenger.tags.get("decision") == "rolled-back":
             return decision(reason="this version was rolled back; name it to have it judged again")
-        passed, reason, scores = judge(
-            open_predictor(version_folder(challenger)), open_predictor(version_folder(champion)), root, rule
-        )
+        new, old = Model(version_folder(challenger)), Model(version_folder(champion))
+        if version is None and set(new.classes) != set(old.classes):
+            return decision(
+                reason=f"its classes ({some(new.classes)}) are not the champion's ({some(old.classes)}); "
+                "name it to have it judged"
+            )
+        passed, reason, scores = judge(new, old, root, rule)
         with alias_lock(client, name):
             if str(aliased(client, name, CHAMPION).version) != numbers[0]:
                 continue
@@ -64,8 +69,8 @@ def promote_challengers(root: Path, uris: list[str]) -> str:
     with open_store() as client:
         for uri in uris or read_index(root).models:
             version = find_version(client, uri)
-            named = uri.removeprefix("models:/") != version.name
-            decisions.append(promote(client, version.name, root, rule, version if named else None))
+            check_own_model(client, version.name)
+            decisions.append(promote(client, version.name, root, rule, version if names_version(uri) else None))
     Decisions(decisions=decisions).write(reports.promotion)
     write_text(reports.promotion_summary, summary := promotion_summary(decisions))
     return summary
@@ -73,6 +78,7 @@ def promote_challengers(root: Path, uris: list[str]) -> str:
 
 def rollback(client: Any, name: str) -> tuple[str, str]:
     """Give the alias back to the version that the champion replaced. Returns the old and new champions."""
+    check_own_model(client, name)
     with alias_lock(client, name):
         champion = aliased(client, name, CHAMPION)
         previous = champion.tags.get("replaced") if champion else None

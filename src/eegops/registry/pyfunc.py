@@ -1,60 +1,66 @@
-"""A packaged model as an MLflow pyfunc. It loads through this module, so nothing is pickled.
+"""A packaged model as an MLflow pyfunc. It loads through a module, so nothing is pickled.
 
-Every registered version names this module and ``_load_pyfunc``, MLflow's documented hook: neither may move.
+Versions of eegops 0.1.0 name this module and ``_load_pyfunc``, MLflow's documented hook: neither may move.
 """
 
 import re
+import shutil
 import warnings
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import pandas as pd
 
 from eegops.common.errors import EegopsError
-from eegops.results.models import read_package
-
-if TYPE_CHECKING:
-    from eegops.registry.predictor import Predictor
-    from eegops.registry.predictor.inputs import Options
+from eegops.common.files import file_hash
+from eegops.registry import isolation
+from eegops.registry.model import Model
+from eegops.registry.stored_code import own_distributions, store_eegops
+from eegops.results.models import ModelPackage, read_package
 
 
 class Served:
     """What MLflow calls."""
 
-    def __init__(self, folder: Path) -> None:
-        from eegops.registry.predictor import open_predictor
-
-        self.predictor = open_predictor(folder)
+    def __init__(self, model: Any) -> None:
+        self.model = model
 
     def predict(self, model_input: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:
         """`onset, predicted, p_<class>...` for one recording in µV."""
         from mlflow import MlflowException
 
         try:
-            return self.predictor.serve(model_input, params or {}).drop(columns="recording")
+            return self.model.serve(model_input, params or {}).drop(columns="recording", errors="ignore")
         except EegopsError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from None
 
 
+def served(package: Path) -> Served:
+    """A package, under the code that is running. A version's loader calls this in the version's own copy."""
+    from eegops.registry.predictor import open_predictor
+
+    return Served(open_predictor(package))
+
+
 def _load_pyfunc(data_path: str) -> Served:
-    return Served(Path(data_path))
+    return Served(Model(Path(data_path)))
 
 
-def request_body(model: "Predictor", path: Path, options: "Options") -> dict[str, Any]:
-    """What to post to /invocations for the answer that `eegops predict` gives on this file."""
-    values, params = model.request(path, options)
-    return {"dataframe_split": {"columns": model.signals.columns, "data": values.tolist()}, "params": params}
-
-
-def _requirements() -> list[str]:
-    """Our dependencies as installed. eegops itself travels with the model, as code."""
+def _requirements(model: ModelPackage) -> list[str]:
+    """Its libraries as installed. eegops itself travels with the model, as code."""
     names = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("eegops") or () if "extra ==" not in line]
-    return [f"{name}=={metadata.version(name).split('+')[0]}" for name in names if name not in ("dvc", "optuna")]
+    needed = [name for name in dict.fromkeys(names + own_distributions(model)) if name not in ("dvc", "optuna")]
+    return [f"{name}=={metadata.version(name).split('+')[0]}" for name in needed]
 
 
-def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
-    """Write an MLflow model around a folder of results/models."""
+def save_pyfunc(package: Path, target: Path) -> None:
+    """Write an MLflow model around a folder of results/models.
+
+    MLflow puts a model's code on the import path for good. So all that it gets is a loader with a name of its own;
+    eegops and the user's modules lie with the data, and clash with nothing.
+    """
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
@@ -89,17 +95,22 @@ def save_pyfunc(package: Path, target: Path, own_code: list[Path]) -> None:
     )
     # An input example would put a piece of someone's recording into the model.
     warnings.filterwarnings("ignore", ".*An input example was not provided")
-    mlflow.pyfunc.save_model(
-        str(target),
-        loader_module=__name__,
-        data_path=str(package),
-        code_paths=[str(path) for path in (Path(__file__).parents[1], *own_code)],
-        signature=signature,
-        pip_requirements=_requirements(),
-        metadata={
-            "classes": classes,
-            "channels": list(signals.channels),
-            "sfreq": signals.sfreq,
-            "simulated": model.record.simulated,
-        },
-    )
+    with TemporaryDirectory(prefix="eegops-") as folder:
+        data = Path(shutil.copytree(package, Path(folder) / package.name, copy_function=shutil.copyfile))
+        store_eegops(data)
+        loader = Path(folder) / f"eegops_loader_{file_hash(Path(isolation.__file__))[:8]}.py"
+        shutil.copyfile(isolation.__file__, loader)
+        mlflow.pyfunc.save_model(
+            str(target),
+            loader_module=loader.stem,
+            data_path=str(data),
+            code_paths=[str(loader)],
+            signature=signature,
+            pip_requirements=_requirements(model),
+            metadata={
+                "classes": classes,
+                "channels": list(signals.channels),
+                "sfreq": signals.sfreq,
+                "simulated": model.record.simulated,
+            },
+        )

@@ -29,13 +29,13 @@ def serve_ui(port: int) -> None:
     """The UI of the store. A tracking server has its own."""
     uri = tracking_uri()
     if uri.startswith("http"):
-        say(f"The tracking server has its own UI: open {uri}")
+        say(f"The tracking server has its own UI: open {uri.rstrip('/')}/#/experiments?workflowType=machine_learning")
         return
     with open_store():
-        say(f"Open http://{LOOPBACK}:{port}")
+        say(f"Open http://{LOOPBACK}:{port}/#/experiments")
     os.environ["MLFLOW_BACKEND_STORE_URI"] = uri
     artifacts = [] if shared_uri() else ["--default-artifact-root", embedded_store().artifacts.as_uri()]
-    _become_mlflow(["server", "--workers", "1", "--no-serve-artifacts", *artifacts], port)
+    _become_mlflow(["server", "--app-name", "eegops", "--workers", "1", "--no-serve-artifacts", *artifacts], port)
 
 
 def serve_model(uri: str, port: int) -> None:

@@ -3,12 +3,12 @@
 import logging
 import os
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from eegops.common.environment import lasting_root
+from eegops.common.environment import find_project, lasting_root
 from eegops.common.errors import EegopsError, first_line
 from eegops.common.files import digest
 from eegops.registry.embedded import EmbeddedStore
@@ -20,6 +20,7 @@ _QUICK_FAILURE = {
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
 }
+WRITER = "eegops.writer"
 _KEPT = "Training results are kept in results/, and `dvc repro` logs them once it is back."
 
 
@@ -39,8 +40,8 @@ def tracking_uri() -> str:
 
 
 def writer_id() -> str:
-    """This project folder on this machine."""
-    return digest(socket.gethostname(), str(lasting_root()))
+    """This project folder, or this temporary copy of it, on this machine."""
+    return digest(socket.gethostname(), str(find_project()))
 
 
 def _check_reachable(uri: str) -> None:
@@ -79,12 +80,29 @@ def open_store() -> Iterator[Any]:
         raise EegopsError(f"The tracking store {uri} failed ({first_line(error)}). {_KEPT}") from None
 
 
-def experiment_id(client: Any, name: str) -> str:
-    """The MLflow experiment of that name, made or restored if need be."""
-    found = client.get_experiment_by_name(name)
-    if found is None:
+def or_none(call: Callable[..., Any], *arguments: Any) -> Any:
+    """What a client's method gives; None where the thing to get is missing, or the thing to make is there."""
+    from mlflow import MlflowException
+
+    try:
+        return call(*arguments)
+    except MlflowException as error:
+        if error.error_code not in ("RESOURCE_DOES_NOT_EXIST", "RESOURCE_ALREADY_EXISTS"):
+            raise
+    return None
+
+
+def experiment_id(client: Any, name: str, tags: dict[str, str] | None = None) -> str:
+    """The MLflow experiment of that name, restored or made with these tags if need be."""
+    if client.get_experiment_by_name(name) is None:
         location = None if shared_uri() else (embedded_store().artifacts / name).as_uri()
-        return client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
+        or_none(
+            client.create_experiment,
+            name,
+            location,
+            {"mlflow.experimentKind": "custom_model_development"} | (tags or {}),
+        )
+    found = client.get_experiment_by_name(name)
     if found.lifecycle_stage == "deleted":
         client.restore_experiment(found.experiment_id)
     return found.experiment_id
@@ -97,15 +115,3 @@ def search_runs(client: Any, experiment: str, condition: str) -> list[Any]:
         page = client.search_runs([experiment], condition, max_results=1000, page_token=page.token)
         runs = [*runs, *page]
     return list(runs)
-
-
-def holds_runs(run_ids: list[str]) -> bool:
-    """Whether the store has all these runs. On the embedded store this does not import MLflow."""
-    if shared_uri():
-        with open_store() as client:
-            experiments = [experiment.experiment_id for experiment in client.search_experiments()]
-            listed = ", ".join(f"'{run_id}'" for run_id in run_ids if run_id.isalnum())
-            return len(client.search_runs(experiments, f"run_id IN ({listed})", max_results=50_000)) == len(
-                set(run_ids)
-            )
-    return set(run_ids) <= embedded_store().active_runs()

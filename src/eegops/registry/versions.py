@@ -9,7 +9,9 @@ from typing import Any
 
 from eegops.common.errors import EegopsError, suggest
 from eegops.registry.logging import KEY
+from eegops.registry.projects import own_model
 from eegops.registry.pyfunc import save_pyfunc
+from eegops.registry.tracking import or_none, tracking_uri
 from eegops.results.models import CARD, read_card, read_package
 
 CHAMPION, CHALLENGER = "champion", "challenger"
@@ -18,13 +20,8 @@ STALE_LOCK_SECONDS = 20
 
 def registered(client: Any, name: str) -> Any:
     """The registered model of that name."""
-    from mlflow import MlflowException
-
-    try:
-        return client.get_registered_model(name)
-    except MlflowException as error:
-        if error.error_code != "RESOURCE_DOES_NOT_EXIST":
-            raise
+    if found := or_none(client.get_registered_model, name):
+        return found
     names = [model.name for model in client.search_registered_models(max_results=1000)]
     fix = suggest(name, names) if names else "`make repro` registers models, or restores them from results/."
     raise EegopsError(f"No model '{name}' is registered. {fix}")
@@ -34,18 +31,6 @@ def aliased(client: Any, name: str, alias: str) -> Any:
     """The version that has this alias, or None."""
     number = registered(client, name).aliases.get(alias)
     return client.get_model_version(name, number) if number else None
-
-
-def _created(client: Any, name: str) -> bool:
-    from mlflow import MlflowException
-
-    try:
-        client.create_registered_model(name)
-    except MlflowException as error:
-        if error.error_code != "RESOURCE_ALREADY_EXISTS":
-            raise
-        return False
-    return True
 
 
 @contextmanager
@@ -58,7 +43,7 @@ def alias_lock(client: Any, name: str) -> Iterator[None]:
     from mlflow import MlflowException
 
     lock, holder, since = f"{name}.lock", None, time.monotonic()
-    while not _created(client, lock):
+    while not or_none(client.create_registered_model, lock):
         with suppress(MlflowException):
             made = client.get_registered_model(lock).creation_timestamp
             if made != holder:
@@ -72,43 +57,60 @@ def alias_lock(client: Any, name: str) -> Iterator[None]:
         client.delete_registered_model(lock)
 
 
-def register_version(client: Any, package: Path, key: str, run_id: str, own_code: list[Path]) -> tuple[str, str]:
-    """Register a package as the challenger, unless it is a version already. Returns the version and its alias."""
+def _has_files(version: Any) -> bool:
+    from mlflow.artifacts import list_artifacts
+
+    files = or_none(lambda: list_artifacts(version.source, tracking_uri=tracking_uri())) or ()
+    return any(file.path.endswith("MLmodel") for file in files)
+
+
+def is_whole(client: Any, version: Any) -> bool:
+    """Whether a version has its files, and its run, which they would be purged with."""
+    run = or_none(client.get_run, version.run_id)
+    return bool(run and run.info.lifecycle_stage == "active" and _has_files(version))
+
+
+def _create_version(client: Any, name: str, package: Path, run_id: str, tags: dict[str, str]) -> str:
     model = read_package(package)
-    name, record = model.name, model.record
-    if record.leaky:
+    record, key = model.record, tags[KEY]
+    with TemporaryDirectory(prefix="eegops-") as folder:
+        save_pyfunc(package, Path(folder) / "model")
+        # Two packages of one run, after an edit of the dataset's file, must not overwrite each other.
+        others = len(client.search_model_versions(f"run_id = '{run_id}'"))
+        place = f"model-{key}-{others}" if others else "model"
+        client.log_artifacts(run_id, str(Path(folder) / "model"), place)
+    client.log_artifact(run_id, str(package / CARD))
+    tags = tags | {"simulated": str(record.simulated).lower(), "experiment": record.experiment, "audit": record.audit}
+    if model.verdict:
+        tags |= {"verdict": model.verdict.name, "verdict.reason": model.verdict.reason[:4000]}
+    source = f"{client.get_run(run_id).info.artifact_uri}/{place}"
+    return str(client.create_model_version(name, source, run_id, tags, description=read_card(package)[:5000]).version)
+
+
+def register_version(client: Any, package: Path, key: str, run_id: str) -> tuple[str, str, str]:
+    """Register a package as the challenger, unless it is a version already. Returns its name, version and alias.
+
+    A version that has lost its run or its files is made again, and the new one takes its place.
+    """
+    model = read_package(package)
+    if model.record.leaky:
         raise EegopsError(f"{package}: its run is leaky, so it cannot be registered. Use a clean protocol.")
-    _created(client, name)
-    same = client.search_model_versions(f"name = '{name}' AND tags.`{KEY}` = '{key}'")
-    if same:
-        number = str(same[0].version)
+    name = own_model(client, model.name)
+    same = client.search_model_versions(f"name = '{name}' AND tags.`{KEY}` = '{key}'", order_by=["version_number DESC"])
+    if whole := [version for version in same if is_whole(client, version)]:
+        number = str(whole[0].version)
     else:
-        with TemporaryDirectory(prefix="eegops-") as folder:
-            save_pyfunc(package, Path(folder) / "model", own_code)
-            # Two packages of one run, after an edit of the dataset's file, must not overwrite each other.
-            place = "model" if not client.search_model_versions(f"run_id = '{run_id}'") else f"model-{key}"
-            client.log_artifacts(run_id, str(Path(folder) / "model"), place)
-        client.log_artifact(run_id, str(package / CARD))
-        tags = {
-            KEY: key,
-            "simulated": str(record.simulated).lower(),
-            "experiment": record.experiment,
-            "audit": record.audit,
-        }
-        if model.verdict:
-            tags |= {"verdict": model.verdict.name, "verdict.reason": model.verdict.reason[:4000]}
-        source = f"{client.get_run(run_id).info.artifact_uri}/{place}"
-        card = read_card(package)
-        number = str(client.create_model_version(name, source, run_id, tags, description=card[:5000]).version)
+        number = _create_version(client, name, package, run_id, same[0].tags if same else {KEY: key})
     with alias_lock(client, name):
         champion = aliased(client, name, CHAMPION)
-        if champion is None:
+        stays = champion is not None and champion.tags.get(KEY) == key
+        vacant = not stays and (champion is None or not _has_files(champion))
+        if vacant:
+            why = f"the files of version {champion.version} are gone" if champion else "there was no champion"
             client.set_model_version_tag(name, number, "decision", "first")
-            client.set_model_version_tag(
-                name, number, "decision.reason", "the first leak-free version; there was no champion"
-            )
-        alias = CHAMPION if champion is None or str(champion.version) == number else CHALLENGER
+            client.set_model_version_tag(name, number, "decision.reason", f"the first leak-free version; {why}")
+        alias = CHAMPION if stays or vacant else CHALLENGER
         client.set_registered_model_alias(name, alias, number)
         if alias == CHAMPION and aliased(client, name, CHALLENGER):
             client.delete_registered_model_alias(name, CHALLENGER)
-    return number, alias
+    return name, number, alias

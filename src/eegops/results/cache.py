@@ -56,6 +56,19 @@ class Outputs:
         """The DVC folder hash of an entry's files."""
         return Stamp.read(self / name / STAMP).content
 
+    def fingerprint(self, name: str) -> str | None:
+        """What an entry was built from; None where there is none."""
+        try:
+            return Stamp.read(self / name / STAMP).fingerprint
+        except EegopsError:
+            return None
+
+    def outdate(self) -> None:
+        """Have every entry built again. Each stays as it is until then."""
+        shutil.rmtree(self._cached(""), ignore_errors=True)
+        for stamp in self.path.glob(f"*/{STAMP}"):
+            Stamp(fingerprint="", content=_content(stamp.parent)).write(stamp)
+
     def is_fresh(self, name: str, fingerprint: str) -> bool:
         """Whether the entry was built from these inputs and is still whole."""
         entry = self / name

@@ -30,10 +30,11 @@ class Index(Record):
 
 
 class Registered(Record):
-    """The MLflow id of each of the `runs`, and the version of each of the `models`."""
+    """The MLflow id of each of the `runs`, and the version of each of the `models`, as this `project`'s."""
 
     runs: dict[str, str]
     models: dict[str, str]
+    project: str | None = None
 
 
 def read_index(root: Path) -> Index:

@@ -9,6 +9,7 @@ class Layout:
     """The folders and files under a project's ``root``."""
 
     def __init__(self, root: Path) -> None:
+        self.identity = root / "project.json"
         self.recordings = root / "recordings"
         self.plan = root / "data" / "plan"
         self.raw = Outputs(root, "data/raw")

@@ -62,6 +62,13 @@ class ModelPackage(Record):
         """Those who have a model of their own; empty where one model serves everyone."""
         return [subject for subject in self.members if subject is not None]
 
+    @property
+    def caution(self) -> str | None:
+        """Why its answers should not be relied on, unless its verdict is `above-chance`."""
+        if self.verdict is None:
+            return "This model has no verdict, as it was made before eegops gave them. See `eegops card`."
+        return None if self.verdict.trusted else f"This model's verdict is {self.verdict}"
+
 
 def weights_name(fold: int, member: int) -> str:
     """The file of one network."""

@@ -25,6 +25,7 @@ class SearchNote(Record):
     """The user attribute ``NOTE`` of a search. `used` is when it last ran, in Unix seconds."""
 
     used: float
+    project: str | None = None
 
 
 def journal_file(root: Path) -> Path:

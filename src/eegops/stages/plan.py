@@ -11,6 +11,7 @@ from eegops.datasets.spec import Dataset
 from eegops.models import network_class
 from eegops.representations import representation_class
 from eegops.results import plan
+from eegops.results.plan_inputs import PlanInputs
 
 _NOT_FOR_READING = {"description": "", "credit": "", "studies": None, "per_subject": False}
 
@@ -67,8 +68,12 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
 
 def run(root: Path) -> None:
     """Write data/plan/."""
+    if PlanInputs.recorded(root) == PlanInputs.now(root):
+        return
     planner = Planner(Configuration(root))
     jobs = planner.jobs()
     make_plan(planner, jobs).write(root)
+    own = own_kinds([job.experiment.plain() for job in jobs])
+    PlanInputs.now(root).model_copy(update={"other_code": bool(own)}).record(root)
     names = dict.fromkeys(f"{job.dataset} (simulated)" if job.simulated else job.dataset for job in jobs)
     say(f"{len(jobs)} experiments on {', '.join(names)}")

@@ -5,12 +5,14 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from eegops.common.environment import say
+from eegops.common.environment import in_temporary_copy, lasting_root, say
 from eegops.common.files import digest, folder_hash, hash_files
-from eegops.config.configuration import own_code_folder
 from eegops.registry import logging, tracking
+from eegops.registry.heading import Heading
+from eegops.registry.projects import own_experiment
+from eegops.registry.tracked_run import TrackedRun, stored_runs, training_key
 from eegops.registry.versions import register_version
-from eegops.results.fits import read_fit
+from eegops.results.identity import project_name
 from eegops.results.index import Index, Registered, read_index
 from eegops.results.layout import Layout
 from eegops.results.runs import RunRecord, read_run
@@ -28,28 +30,24 @@ def _log_study(
     client: Any, root: Path, study: str, records: list[RunRecord], index: Index, tags: Callable[[], dict[str, str]]
 ) -> dict[str, str]:
     """The MLflow id of each of a study's runs."""
-    experiment, scored, run_ids, new = tracking.experiment_id(client, study), Layout(root).runs, {}, 0
-    logging.clear_unfinished(client, experiment, "experiment")
-    logged = logging.finished_runs(client, experiment)
+    experiment, scored, run_ids, new = own_experiment(client, study), Layout(root).runs, {}, 0
+    logged, trained = stored_runs(client, experiment)
     for record in records:
         judged = [index.verdicts[record.name].plain()] if record.name in index.verdicts else []
-        key, verdict = digest(record.name, scored.content(record.name), *judged), index.verdict(record.name)
-        if key not in logged:
-            curves = [read_fit(root, fold.fits[0]).curves for fold in record.folds]
-            own = tags() | {logging.KEY: key}
-            logged[key], new = (
-                logging.log_run(client, experiment, record, scored / record.name, curves, verdict, own),
-                new + 1,
-            )
+        key, heading = digest(record.name, scored.content(record.name), *judged), Heading.scored(root, record)
+        if key not in logged or training_key(heading) in trained:
+            tracked = TrackedRun(client, experiment, root, heading, tags())
+            logged[key], new = tracked.complete(record, index.verdict(record.name), key), new + 1
         run_ids[record.name] = logged[key]
-    say(f"{study}: {new} of {len(records)} runs were new to MLflow")
+    logging.end_abandoned(client, experiment)
+    say(f"{study}: the scores of {new} of {len(records)} runs were new to MLflow")
     return run_ids
 
 
 def run(root: Path) -> None:
     """Write results/registered.json. Running it again changes nothing in the store."""
     layout, index, tags = Layout(root), read_index(root), cache(partial(_source_tags, root))
-    records, own_code = [read_run(root, name) for name in index.runs], sorted(own_code_folder(root).glob("*.py"))
+    records = [read_run(root, name) for name in index.runs]
     run_ids: dict[str, str] = {}
     versions: dict[str, str] = {}
     with tracking.open_store() as client:
@@ -57,8 +55,13 @@ def run(root: Path) -> None:
             run_ids |= _log_study(
                 client, root, study, [record for record in records if record.study == study], index, tags
             )
-        for name, model in index.models.items():
-            key = digest(layout.models.content(name))
-            versions[name], alias = register_version(client, layout.models / name, key, run_ids[model.run], own_code)
-            say(f"models:/{name}@{alias} is version {versions[name]}")
-    Registered(runs=run_ids, models=versions).write(layout.registered)
+        if in_temporary_copy():
+            say("A temporary experiment registers no model. After `dvc exp apply`, `make repro` does.")
+        else:
+            for name, model in index.models.items():
+                key = digest(layout.models.content(name))
+                known_as, versions[name], alias = register_version(
+                    client, layout.models / name, key, run_ids[model.run]
+                )
+                say(f"models:/{known_as}@{alias} is version {versions[name]}")
+    Registered(runs=run_ids, models=versions, project=project_name(lasting_root())).write(layout.registered)

@@ -2,6 +2,7 @@
 
 import shutil
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from eegops.evaluation.cross_validation import fit_jobs, train_fits
 from eegops.evaluation.headline import Field, choose, fields_of, score_field
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.scoring import score_run
+from eegops.registry.following import following
+from eegops.registry.heading import Heading
 from eegops.registry.packaging import package_model
 from eegops.results.audits import EyeProbe
 from eegops.results.index import Index, ModelRuns
@@ -49,16 +52,26 @@ def _fingerprint(plan: TrainPlan, run: Run) -> str:
     return digest(plan.code.score, job, run.protocol.plain(), fits, data, survey, sorted(run.held_out))
 
 
-def _complete(root: Path, plan: TrainPlan, runs: list[Run], compute: Compute, titles: tuple[str, str]) -> list[str]:
+def _complete(
+    root: Path,
+    plan: TrainPlan,
+    compute: Compute,
+    follow: Callable[[list[Heading]], None],
+    runs: list[Run],
+    titles: tuple[str, str],
+) -> list[str]:
     """Fit and score what is missing or outdated of these runs, and return the names of their fits."""
     fits = fit_jobs(root, plan, runs)
     stale = [(task, mark) for task, mark in fits if not Layout(root).fits.is_fresh(task.name, mark)]
+    marks, to_train = {task.name: mark for task, mark in fits}, {task.name for task, _ in stale}
+    headings = [Heading.planned(run, marks) for run in runs] if stale else []
+    follow([each for each in headings if any(name in to_train for own in each.folds.values() for name, _ in own)])
     train_fits(root, plan, stale, compute, titles[0])
     tasks = [(run, _fingerprint(plan, run)) for run in runs]
     run_jobs(
         _score, [(r, mark) for r, mark in tasks if not Layout(root).runs.is_fresh(r.name, mark)], compute, titles[1]
     )
-    return [task.name for task, _ in fits]
+    return list(marks)
 
 
 def _select(task: tuple[Field, str]) -> None:
@@ -99,13 +112,13 @@ def _judge(
     return verdicts, {probe_key(each, plan): probes[name] for name, each in probed.items()}
 
 
-def run(root: Path) -> None:
-    """Write results/fits, results/runs, results/models and their index."""
-    layout, plan, compute = Layout(root), TrainPlan.of(root), Configuration(root).params.compute
+def _train(root: Path, compute: Compute, follow: Callable[[list[Heading]], None]) -> None:
+    layout, plan = Layout(root), TrainPlan.of(root)
+    complete = partial(_complete, root, plan, compute, follow)
     planned, studies = planned_runs(root, plan), defaultdict(list)
     for each in planned:
         studies[each.model_name].append(each)
-    fits = _complete(root, plan, planned, compute, ("Folds", "Runs"))
+    fits = complete(planned, ("Folds", "Runs"))
     fields = {name: fields_of(runs) for name, runs in studies.items()}
     _select_in_folds(root, plan, [field for own in fields.values() for field in own], compute)
 
@@ -116,7 +129,7 @@ def run(root: Path) -> None:
         chosen |= {name: best} if best else {}
     finals = {name: best.on_holdout() for name, best in chosen.items()}
     extra = [final for final in finals.values() if final.name not in {each.name for each in planned}]
-    fits += _complete(root, plan, extra, compute, ("Models", "Hold-out runs"))
+    fits += complete(extra, ("Models", "Hold-out runs"))
 
     names = []
     for name, runs in studies.items():
@@ -132,3 +145,10 @@ def run(root: Path) -> None:
     for outputs, kept in ((layout.fits, fits), (layout.runs, names), (layout.models, list(chosen))):
         outputs.keep_only(kept)
     shutil.rmtree(layout.fits_under_way, ignore_errors=True)  # of fits that have left the plan
+
+
+def run(root: Path) -> None:
+    """Write results/fits, results/runs, results/models and their index."""
+    params = Configuration(root).params
+    with following(root, params.live_tracking) as follow:
+        _train(root, params.compute, follow)

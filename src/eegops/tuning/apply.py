@@ -10,7 +10,7 @@ from eegops.config.configuration import Configuration
 from eegops.config.editing import editing_params, section
 from eegops.protocols.spec import HOLDOUT
 from eegops.results.searches import NOTE, SearchName, SearchNote
-from eegops.tuning.storage import open_storage
+from eegops.tuning.storage import is_own_search, open_storage
 
 
 def apply_best(root: Path, study_name: str | None, experiment: str | None, dataset: str | None) -> str:
@@ -19,12 +19,13 @@ def apply_best(root: Path, study_name: str | None, experiment: str | None, datas
     searches = [
         summary
         for summary in optuna.get_all_study_summaries(open_storage())
-        if NOTE in summary.user_attrs and summary.best_trial
+        if is_own_search(summary.user_attrs) and summary.best_trial
         if all(name in (None, part) for name, part in zip(wanted, summary.study_name.split("."), strict=False))
     ]
     if not searches:
         raise EegopsError("No finished search matches. Run `make tune` first.")
-    latest = max(searches, key=lambda summary: SearchNote(**summary.user_attrs[NOTE]).used)
+    notes = [SearchNote(**summary.user_attrs[NOTE]) for summary in searches]
+    latest, _ = max(zip(searches, notes, strict=True), key=lambda pair: (pair[1].project is not None, pair[1].used))
     study, on, base, _ = SearchName(*latest.study_name.split("."))
     assert latest.best_trial is not None
     values = {

@@ -21,9 +21,10 @@ from eegops.evaluation.fitting import seed_of
 from eegops.evaluation.runs import Run
 from eegops.protocols.spec import HOLDOUT
 from eegops.results.epochs import open_epochs
+from eegops.results.identity import project_name
 from eegops.results.searches import NOTE, SearchName, SearchNote, lock_file
 from eegops.tuning.space import Space, can_draw
-from eegops.tuning.storage import open_storage
+from eegops.tuning.storage import is_own_search, open_storage
 from eegops.tuning.tracking import log_search
 from eegops.tuning.trials import ROUND, Candidate, propose, run_trial
 
@@ -107,6 +108,25 @@ class Search:
             study.add_trial(trial)
             say(f"trial {number}: {_outcome(trial)} ({_values(trial.params)})")
 
+    def _open_study(self) -> Any:
+        """This project's study. Another project may have the same settings and data, and code of its own."""
+        storage, project = open_storage(), project_name(lasting_root())
+        study = optuna.create_study(storage=storage, study_name=str(self.name), load_if_exists=True)
+        if NOTE in study.user_attrs and not is_own_search(study.user_attrs):
+            apart = self.name._replace(key=digest(self.name.key, project)[:8])
+            study = optuna.create_study(storage=storage, study_name=str(apart), load_if_exists=True)
+        study.set_user_attr(NOTE, SearchNote(used=time.time(), project=project).plain())
+        return study
+
+    def _show(self, study: Any) -> bool:
+        """Bring MLflow up to date, and say whether that worked."""
+        try:
+            log_search(self.configuration.root, study, self.job, finished=False)
+        except EegopsError as error:
+            say(f"The search goes on without live tracking. {error}")
+            return False
+        return True
+
     def run(self, trials: int, deadline: float, compute: Compute) -> Any:
         """Go on until there are ``trials`` trials, or a round ends past ``time.monotonic()``'s ``deadline``."""
         job, lock = self.job, lock_file(lasting_root(), self.name)
@@ -118,15 +138,16 @@ class Search:
                 f"{job} is being tuned by another process. Wait for it, or give that one more workers."
             ) from None
         with held:
-            study = optuna.create_study(storage=open_storage(), study_name=str(self.name), load_if_exists=True)
-            study.set_user_attr(NOTE, SearchNote(used=time.time()).plain())
+            study, live = self._open_study(), self.configuration.params.live_tracking
             while len(study.trials) < trials:
+                live = live and self._show(study)
                 self._finish_round(study, trials, compute)
                 if time.monotonic() > deadline:
                     break
             if not study.get_trials(states=[TrialState.COMPLETE]):
+                log_search(self.configuration.root, study, job, finished=True)
                 raise EegopsError(f"{job}: every trial failed. Narrow the recipe's `search`.")
             mark = " (simulated)" if job.simulated else ""
             say(f"Best of {len(study.trials)} trials of {job}{mark}: {_values(study.best_params)}")
-            log_search(study, job)
+            log_search(self.configuration.root, study, job, finished=True)
         return study

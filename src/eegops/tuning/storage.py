@@ -7,7 +7,8 @@ import optuna
 
 from eegops.common.environment import lasting_root
 from eegops.common.errors import EegopsError, first_line
-from eegops.results.searches import journal_file
+from eegops.results.identity import stored_name
+from eegops.results.searches import NOTE, SearchNote, journal_file
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 
@@ -25,3 +26,11 @@ def open_storage() -> Any:
         raise EegopsError(
             f"EEGOPS_OPTUNA_STORAGE: cannot use {uri} ({first_line(error)}). Start it, or unset it."
         ) from None
+
+
+def is_own_search(attributes: dict[str, Any]) -> bool:
+    """Whether a study with these user attributes is this project's. One of eegops 0.1.0 names none, and may be."""
+    if NOTE not in attributes:
+        return False
+    shared = bool(os.environ.get("EEGOPS_OPTUNA_STORAGE"))
+    return not shared or SearchNote(**attributes[NOTE]).project in (None, stored_name(lasting_root()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +66,7 @@ def run_trial(
     from eegops.training.trainer import DivergedError
 
     device_type(hardware)  # a missing GPU is no fault of this trial
+    started = datetime.now()
     warm_up = max(1, min(10, candidate.training.epochs // 4))
     judge = optuna.create_study(pruner=optuna.pruners.MedianPruner(n_startup_trials=3, n_warmup_steps=warm_up))
     judge.add_trials(candidate.earlier)
@@ -106,7 +108,7 @@ def run_trial(
         state = TrialState.PRUNED
     except EegopsError as error:
         state, value, facts = TrialState.FAIL, None, {"error": str(error)}  # type: ignore[dict-item]
-    return optuna.trial.create_trial(
+    finished = optuna.trial.create_trial(
         state=state,
         value=value,
         params=candidate.params,
@@ -114,3 +116,5 @@ def run_trial(
         user_attrs=facts,
         intermediate_values=curve,
     )
+    finished.datetime_start = started
+    return finished

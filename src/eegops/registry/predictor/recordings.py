@@ -1,6 +1,5 @@
-"""The model that users hold: it reads, cleans and cuts a recording as its training did, and labels it."""
+"""Read, clean and cut a recording as a model's training did, and label it."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 from pathlib import Path
@@ -24,12 +23,12 @@ from eegops.registry.predictor.wire import from_request, to_request
 from eegops.results.models import ModelPackage
 
 
-class VerdictWarning(UserWarning):
-    """A model that is not known to be above chance was asked to predict."""
-
-
 class Predictor:
-    """Labels recordings. Its public part is `classes`, `channels`, `sfreq`, `predict` and `predict_array`."""
+    """Labels recordings.
+
+    A version keeps its copy of this class, and every later ``Model`` calls that copy. So the methods that ``Model``
+    uses may gain optional arguments, which it passes only when they are asked for, and may change in no other way.
+    """
 
     def __init__(self, folder: Path, package: ModelPackage) -> None:
         self.folder, self.package, self.signals = folder, package, package.signals
@@ -37,14 +36,6 @@ class Predictor:
         self.channels, self.sfreq = list(self.signals.channels), self.signals.sfreq
         self.classify, self._inputs = Classifier(folder, package), Inputs(package)
         self._cut, self._clean = package.record.settings.epochs, package.record.settings.cleaning
-
-    @property
-    def caution(self) -> str | None:
-        """Why its answers should not be relied on, unless its verdict is `above-chance`."""
-        verdict = self.package.verdict
-        if verdict is None:
-            return "This model has no verdict, as it was made before eegops gave them. See `eegops card`."
-        return None if verdict.trusted else f"This model's verdict is {verdict}"
 
     def _label_epochs(self, epochs: Epochs) -> pd.DataFrame:
         for note in epochs.notes:
@@ -111,17 +102,7 @@ class Predictor:
         reader: dict[str, Any] | None = None,
         interpolate: bool = False,
     ) -> pd.DataFrame:
-        """Label files, or all recordings in folders: `recording, onset, predicted, p_<class>...`.
-
-        Args:
-            paths: Recordings in any format that eegops reads. Channels are matched by name, and resampled.
-            subject: Whose model of a bundle to use; by default the one that the path names.
-            events: The codes to label at; by default those that marked the training trials.
-            step: Label sliding windows this many seconds apart. A file without events gets windows anyway.
-            per_subject: Average each subject's rows into one decision; `recording` is then the subject.
-            reader: Settings of the dataset file's `reader` to change, such as ``{"sfreq": 128}``.
-            interpolate: Make up a channel that a recording lacks from the others, in place of an error.
-        """
+        """Label files, or all recordings in folders."""
         options, answers = Options(subject, events, step, reader or {}, interpolate), []
         for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
             for file in self._inputs.files_in(path) if path.is_dir() else [path]:
@@ -150,11 +131,7 @@ class Predictor:
         step: float | None = None,
         subject: str | None = None,
     ) -> pd.DataFrame:
-        """Label (channels, samples) in µV: at ``onsets`` (the events' seconds), or in sliding windows.
-
-        A model that cuts windows from long trials needs their ``durations``. One that takes trials in groups
-        groups neighbours with the same entry in ``codes``.
-        """
+        """Label (channels, samples) in µV."""
         values = np.array(data, np.float64)
         if values.ndim != 2 or len(values) != len(channels):
             raise EegopsError(f"Expected ({len(channels)} channels, samples); got {values.shape}.")
@@ -182,14 +159,17 @@ class Predictor:
             raise EegopsError(f"{path} holds several recordings, and a request is for one. Choose it with --subject.")
         return to_request(found[0], self.channels)
 
+    def request_body(self, path: Path, options: Options) -> dict[str, Any]:
+        """The same as JSON, in MLflow's form."""
+        values, params = self.request(path, options)
+        return {"dataframe_split": {"columns": self.signals.columns, "data": values.tolist()}, "params": params}
+
     def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
         """Answer a request: a row a sample."""
         recording, options = from_request(table, params, self.sfreq)
         return self._in_memory(recording, [params.get(key) for key in ("onsets", "durations", "codes")], options)
 
     def answer(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The public columns. Every prediction ends here, so this gives the ``caution``."""
-        if self.caution:
-            warnings.warn(self.caution, VerdictWarning, stacklevel=3)
+        """The public columns."""
         columns = ["recording", "onset", "predicted", *(f"p_{name}" for name in self.classes)]
         return frame[columns].astype({"recording": object, "predicted": object}).reset_index(drop=True)

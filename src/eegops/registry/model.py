@@ -1,0 +1,135 @@
+"""The model that users hold. It predicts with the code that it was registered with."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from eegops.common.errors import EegopsError, first_line
+from eegops.common.imports import PACKAGE
+from eegops.registry.first_release import FirstPredictor, is_first_release
+from eegops.registry.stored_code import isolate
+from eegops.results.models import read_package
+
+if TYPE_CHECKING:
+    from eegops.registry.predictor.inputs import Options
+
+_OTHER_CODE = "This version runs the eegops that registered it; --current-code (current_code=True) runs today's."
+
+
+class VerdictWarning(UserWarning):
+    """A model that is not known to be above chance was asked to predict."""
+
+
+class Model:
+    """Labels recordings. Its public part is `classes`, `channels`, `sfreq`, `predict` and `predict_array`.
+
+    Attributes:
+        classes: The names of the classes, in the order of the columns `p_<class>`.
+        channels: The channels that it needs.
+        sfreq: The rate in Hz that it works at. Other rates are resampled.
+    """
+
+    def __init__(self, folder: Path, current_code: bool = False) -> None:
+        self.folder, self.package, self._current_code = folder, read_package(folder), current_code
+        self.classes, signals = list(self.package.record.classes), self.package.signals
+        self.channels, self.sfreq = list(signals.channels), signals.sfreq
+        code = isolate(self.package, folder, current_code)
+        self._other_eegops = code is not None and code.places["eegops"] != PACKAGE.parent
+        self._predictor: Any
+        with self._explained():
+            if code is None:
+                from eegops.registry.predictor import open_predictor
+
+                self._predictor = open_predictor(folder)
+            elif is_first_release(code):
+                self._predictor = FirstPredictor(code, folder)
+            else:
+                self._predictor = code.load("eegops.registry.predictor").open_predictor(folder)
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[Path, bool]]:
+        return Model, (self.folder, self._current_code)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (EegopsError, ImportError) as error:
+            if not self._other_eegops:
+                raise
+            cause = f"{self.package.name} cannot load its code ({first_line(error)}). Install its requirements.txt."
+            raise EegopsError(f"{error if isinstance(error, EegopsError) else cause} {_OTHER_CODE}") from None
+
+    def _cautioned(self, answer: pd.DataFrame) -> pd.DataFrame:
+        if self.package.caution:
+            warnings.warn(self.package.caution, VerdictWarning, stacklevel=3)
+        return answer
+
+    def predict(
+        self,
+        paths: str | Path | Iterable[str | Path],
+        *,
+        subject: str | None = None,
+        events: Sequence[str] | None = None,
+        step: float | None = None,
+        per_subject: bool = False,
+        reader: dict[str, Any] | None = None,
+        interpolate: bool = False,
+    ) -> pd.DataFrame:
+        """Label files, or all recordings in folders: `recording, onset, predicted, p_<class>...`.
+
+        Args:
+            paths: Recordings in any format that eegops reads. Channels are matched by name, and resampled.
+            subject: Whose model of a bundle to use; by default the one that the path names.
+            events: The codes to label at; by default those that marked the training trials.
+            step: Label sliding windows this many seconds apart. A file without events gets windows anyway.
+            per_subject: Average each subject's rows into one decision; `recording` is then the subject.
+            reader: Settings of the dataset file's `reader` to change, such as ``{"sfreq": 128}``.
+            interpolate: Make up a channel that a recording lacks from the others, in place of an error.
+        """
+        with self._explained():
+            answer = self._predictor.predict(
+                paths, subject=subject, events=events, step=step, per_subject=per_subject, reader=reader,
+                interpolate=interpolate,
+            )  # fmt: skip
+        return self._cautioned(answer)
+
+    def predict_array(
+        self,
+        data: np.ndarray,
+        sfreq: float,
+        channels: Sequence[str],
+        *,
+        onsets: Sequence[float] | None = None,
+        durations: Sequence[float] | None = None,
+        codes: Sequence[str] | None = None,
+        step: float | None = None,
+        subject: str | None = None,
+    ) -> pd.DataFrame:
+        """Label (channels, samples) in µV: at ``onsets`` (the events' seconds), or in sliding windows.
+
+        A model that cuts windows from long trials needs their ``durations``. One that takes trials in groups
+        groups neighbours with the same entry in ``codes``.
+        """
+        with self._explained():
+            answer = self._predictor.predict_array(
+                data, sfreq, channels, onsets=onsets, durations=durations, codes=codes, step=step, subject=subject
+            )
+        return self._cautioned(answer)
+
+    def label_trials(self, folder: Path, files: list[str], trials: pd.DataFrame) -> pd.DataFrame:
+        """One decision for each of these surveyed trials, from the raw files, indexed by trial."""
+        return self._predictor.label_trials(folder, files, trials)
+
+    def request_body(self, path: Path, options: "Options") -> dict[str, Any]:
+        """What to post to /invocations for the answer that ``predict`` gives on this file."""
+        with self._explained():
+            return self._predictor.request_body(path, options)
+
+    def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
+        """Answer such a request."""
+        return self._predictor.serve(table, params)

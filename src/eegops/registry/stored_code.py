@@ -1,0 +1,96 @@
+"""The code that travels with a model: the user's classes from its training, and eegops from its registration."""
+
+import importlib.util
+import shutil
+import sys
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from eegops.common.errors import EegopsError
+from eegops.common.files import digest, file_hash, list_files
+from eegops.common.imports import PACKAGE, package_hash
+from eegops.common.plugins import is_installed, own_code, own_kinds
+from eegops.registry.isolation import CODE, Isolated, modules_in
+from eegops.results.models import ModelPackage
+
+
+def _own_modules(package: ModelPackage) -> set[str]:
+    """The top-level modules of the classes that it predicts with, other than those of eegops."""
+    settings = package.record.settings
+    return {kind.partition(":")[0].partition(".")[0] for kind in own_kinds([settings.network, settings.representation])}
+
+
+def _home(name: str) -> Path | None:
+    """The file or the folder that importing this top-level name runs."""
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    place = spec and next(iter(spec.submodule_search_locations or ()), spec.origin)
+    return Path(place) if place and Path(place).exists() else None
+
+
+def _own_files(modules: set[str]) -> Iterator[tuple[Path, Path]]:
+    """Folders on the import path, each with a file in it: the user's Python files, and others that those name."""
+    pipelines = own_code()
+    beside = {name: _home(name) for name in modules_in(pipelines)} if pipelines else {}
+    homes = {home for home in beside.values() if home and home.parent == pipelines}
+    homes |= {home for home in map(_home, modules) if home and not is_installed(home) and home != PACKAGE}
+    found = [(h.parent, h / name) for h in homes if h.is_dir() for name in list_files(h) if "__pycache__" not in name]
+    found += [(home.parent, file) for home in homes if home.is_file() for file in (home, *home.parent.glob("*.*"))]
+    code = {
+        (folder, file) for folder, file in found if file.suffix == ".py" and (file in homes or file.parent != folder)
+    }
+    text = b"".join(file.read_bytes() for _, file in code)
+    named = {(folder, file) for folder, file in found if file.suffix != ".py" and file.name.encode() in text}
+    return (pair for pair in sorted(code | named) if pair[1].is_file())
+
+
+def store_own_code(package: ModelPackage, folder: Path) -> None:
+    """Copy the user's code into a package's folder, if its model uses any."""
+    if modules := _own_modules(package):
+        for top, file in _own_files(modules):
+            (copy := folder / CODE / file.relative_to(top)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+
+
+def store_eegops(folder: Path) -> None:
+    """Copy this eegops into a package's folder."""
+    shutil.copytree(PACKAGE, folder / CODE / "eegops", ignore=shutil.ignore_patterns("__pycache__", "shipped"))
+
+
+def own_distributions(package: ModelPackage) -> list[str]:
+    """The installed libraries that its classes come from. They are required by version, not copied."""
+    installed = [name for name in _own_modules(package) if (home := _home(name)) and is_installed(home)]
+    providers = metadata.packages_distributions() if installed else {}
+    return sorted({distribution for name in installed for distribution in providers.get(name, ())})
+
+
+def code_folder(package: Path) -> Path | None:
+    """Where a package's code is, if it has any. A version of eegops 0.1.0 has it where MLflow puts code."""
+    of_mlflow = package.parent.parent
+    places = [package / CODE, *([of_mlflow / CODE] if (of_mlflow / "MLmodel").exists() else [])]
+    return next((place for place in places if place.is_dir()), None)
+
+
+@cache
+def _isolated(places: tuple[tuple[str, Path], ...], _content: str) -> Isolated:
+    return Isolated(dict(places), {"eegops.common.errors": {"EegopsError": EegopsError}})
+
+
+def isolate(package: ModelPackage, folder: Path, current_eegops: bool) -> Isolated | None:
+    """The code to predict with; None where that is just what is running. Loading from it runs it."""
+    stored = code_folder(folder)
+    if stored is None:
+        return None
+    # MLflow puts it there, where its modules would hide the project's.
+    sys.path[:] = [entry for entry in sys.path if entry != str(stored)]
+    places = modules_in(stored)
+    if current_eegops or "eegops" not in places or package_hash(stored / "eegops") == package_hash():
+        if not _own_modules(package) & places.keys():
+            return None
+        places["eegops"] = PACKAGE.parent
+    content = digest([file_hash(stored / name) for name in list_files(stored)])
+    return _isolated(tuple(places.items()), content)
