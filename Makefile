@@ -4,9 +4,9 @@ READY = .venv/.ready
 
 include project.mk
 
-.PHONY: test test-long test-slow test-services test-install bench services
+.PHONY: test test-long test-slow test-services test-install test-lowest bench services
 
-test bench test-long test-slow test-services test-install services: export AWS_EC2_METADATA_DISABLED = true
+test bench test-long test-slow test-services test-install test-lowest services: export AWS_EC2_METADATA_DISABLED = true
 
 test: $(READY)
 	.venv/bin/ruff check .
@@ -22,7 +22,7 @@ test-slow: $(READY)  # whole projects, through DVC and the command line
 	$(COMPILE)
 	touch $@
 
-test-services: .venv/.services  # needs PostgreSQL's programs
+test-services: .venv/.services  # needs PostgreSQL's programs and Chromium
 	.venv/bin/pytest -q -m services -n 2 --dist loadfile
 
 test-long: .venv/.services  # test-slow and test-services, sharing two workers
@@ -30,6 +30,13 @@ test-long: .venv/.services  # test-slow and test-services, sharing two workers
 
 test-install: $(READY)  # the tutorial, from a wheel and from a git URL, each with all dependencies installed anew
 	EEGOPS_TEST_FULL_INSTALL=1 .venv/bin/pytest -q -m '' tests/test_tutorial.py
+
+test-lowest: $(READY)  # the quick tests, at the lowest versions that pyproject.toml allows
+	.venv/bin/python -m pip install --quiet uv
+	$(PYTHON) -m venv --clear .eegops/lowest
+	.venv/bin/uv pip install --quiet --python .eegops/lowest --resolution lowest-direct -e .
+	.eegops/lowest/bin/python -m pip install --quiet -e '.[dev]'
+	.eegops/lowest/bin/pytest -q -n 2 --dist loadfile
 
 bench: $(READY)  # CASES=a,b
 	.venv/bin/python -m benchmarks $(call option,CASES,cases)

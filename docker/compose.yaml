@@ -1,9 +1,9 @@
 # A lab's services. Put POSTGRES_PASSWORD, S3_ACCESS_KEY and S3_SECRET_KEY in docker/.env, which git ignores.
 name: eegops
 
-x-eegops: &eegops
+x-eegops: &eegops  # the service `mlflow` builds it for all
   image: eegops
-  build: {context: .., dockerfile: docker/Dockerfile}
+  pull_policy: never
 
 x-s3-keys: &s3-keys
   AWS_ACCESS_KEY_ID: ${S3_ACCESS_KEY:?set it in docker/.env}
@@ -15,6 +15,11 @@ x-project: &project
   user: "${UID:-1000}:${GID:-1000}"
   volumes: ["${EEGOPS_PROJECT:-..}:/project"]
   tmpfs: [/project/.venv]
+
+x-any-user: &any-user  # the image has no account for the host's UID, and DVC and torch ask for the user's name
+  HOME: /tmp
+  USER: eegops
+  DVC_SITE_CACHE_DIR: /tmp/dvc
 
 x-often: &often {interval: 5s, timeout: 5s, retries: 30}
 
@@ -32,14 +37,14 @@ services:
     restart: unless-stopped
 
   s3:
-    image: ${S3_IMAGE:-minio/minio:RELEASE.2025-04-22T22-12-26Z}
-    command: [server, /data]
+    image: versity/versitygw:v1.10.0  # a bucket is a folder of the volume
+    command: [--port, ":9000", posix, /data]
     environment:
-      MINIO_ROOT_USER: ${S3_ACCESS_KEY:?set it in docker/.env}
-      MINIO_ROOT_PASSWORD: ${S3_SECRET_KEY:?set it in docker/.env}
-    volumes: ["s3:/data"]
+      ROOT_ACCESS_KEY_ID: ${S3_ACCESS_KEY:?set it in docker/.env}
+      ROOT_SECRET_ACCESS_KEY: ${S3_SECRET_KEY:?set it in docker/.env}
+    volumes: ["objects:/data"]
     ports: ["127.0.0.1:9000:9000"]
-    healthcheck: {<<: *often, test: [CMD, mc, ready, local]}
+    healthcheck: {<<: *often, test: [CMD, nc, -z, 127.0.0.1, "9000"]}
     restart: unless-stopped
 
   bucket:
@@ -57,7 +62,11 @@ services:
       s3: {condition: service_healthy}
 
   mlflow:
-    <<: *eegops
+    image: eegops
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+      args: {TORCH_BUILD: "${TORCH_BUILD:-cpu}"}
     command: [sh, /opt/eegops/mlflow/start.sh]
     environment:
       <<: *s3-keys
@@ -87,7 +96,7 @@ services:
   worker:
     <<: [*eegops, *project]
     command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard, --worker-port, "8790"]
-    environment: {HOME: /tmp}
+    environment: *any-user
     deploy: {replicas: 2}
     healthcheck:
       <<: *often
@@ -100,8 +109,7 @@ services:
     <<: [*eegops, *project]
     profiles: [train]
     environment:
-      <<: *s3-keys
-      HOME: /tmp
+      <<: [*s3-keys, *any-user]
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
       MLFLOW_TRACKING_URI: http://mlflow:5000
       EEGOPS_OPTUNA_STORAGE: postgresql+psycopg2://eegops@postgres/optuna
@@ -112,4 +120,4 @@ services:
 
 volumes:
   postgres:
-  s3:
+  objects:

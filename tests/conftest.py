@@ -1,4 +1,5 @@
 import os
+import shutil
 import socket
 import tarfile
 
@@ -34,6 +35,24 @@ def only_loopback(monkeypatch):
         return resolve(host, *arguments, **options)
 
     monkeypatch.setattr(socket, "getaddrinfo", guarded)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_schema(tmp_path_factory):
+    """MLflow takes seconds to make its tables, so the first store that a process makes is copied for the others."""
+    from eegops.registry.embedded import EmbeddedStore
+
+    build, empty = EmbeddedStore._build_schema, tmp_path_factory.mktemp("schema") / "mlflow.db"
+
+    def copied(store, start=None):
+        if start or not empty.exists():
+            build(store, start)
+        if not start:
+            shutil.copyfile(*((empty, store.database) if empty.exists() else (store.database, empty)))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(EmbeddedStore, "_build_schema", copied)
+        yield
 
 
 @pytest.fixture(scope="session")

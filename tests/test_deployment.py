@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -31,6 +32,37 @@ def test_the_image_is_not_root_and_copies_what_the_wheel_needs():
     assert set(re.findall(r"(?m)^!(.*)", (REPO / "docker/Dockerfile.dockerignore").read_text())) == copied
 
 
+def test_one_service_builds_the_image_with_torch_for_cpus_and_none_pulls_it():
+    own = [service for service in SERVICES.values() if service["image"] == "eegops"]
+    assert [service["build"]["args"] for service in own if "build" in service] == [
+        {"TORCH_BUILD": "${TORCH_BUILD:-cpu}"}
+    ]
+    assert all("build" in service or service["pull_policy"] == "never" for service in own)
+    assert "ARG TORCH_BUILD=cpu" in (REPO / "docker/Dockerfile").read_text()
+    assert not [service for service in SERVICES.values() if "minio" in service["image"]]
+
+
+def test_dvc_runs_as_a_user_without_an_account_in_the_trainers_environment(tmp_path):
+    code = (
+        "import pwd, sys\ndef unknown(uid): raise KeyError(uid)\npwd.getpwuid = unknown\n"
+        "from dvc.cli import main\nsys.exit(main(['init', '--no-scm', '--force']) or main(['status']))"
+    )
+    given = {
+        name: SERVICES["trainer"]["environment"][name].replace("/tmp", str(tmp_path))
+        for name in SERVICES["worker"]["environment"]
+    }
+    nameless = dict.fromkeys(("LOGNAME", "USER", "LNAME", "USERNAME"), "")
+    shell(tmp_path, sys.executable, "-c", code, env=nameless | given)
+    shell(tmp_path, sys.executable, "-c", code, env=nameless | given | {"USER": ""}, code=255)
+
+
+@pytest.mark.parametrize("name", ["test", "retrain"])
+def test_a_workflow_takes_torch_for_cpus_and_actions_that_github_still_runs(name):
+    job = read_yaml(REPO / f".github/workflows/{name}.yml")["jobs"][name]
+    assert job["env"]["PIP_EXTRA_INDEX_URL"].endswith("|| 'cpu' }}")
+    assert all(int(step["uses"].partition("@v")[2]) >= 6 for step in job["steps"] if "uses" in step)
+
+
 def test_docker_accepts_the_compose_file():
     if not shutil.which("docker") or subprocess.run(["docker", "compose", "version"], capture_output=True).returncode:
         pytest.skip("the docker compose client is not installed")
@@ -44,6 +76,7 @@ def test_the_retraining_workflow_has_its_triggers_and_real_targets():
     assert set(workflow["on"]) == {"push", "schedule", "workflow_dispatch"}
     commands = "\n".join(step.get("run", "") for step in workflow["jobs"]["retrain"]["steps"])
     assert "promotion.md" in commands and "GITHUB_STEP_SUMMARY" in commands
+    assert "AWS_ENDPOINT_URL" in workflow["jobs"]["retrain"]["env"]
     shell(REPO, "make", "-n", *re.findall(r"make (\w+)", commands))
 
 

@@ -1,14 +1,32 @@
 """The pipeline through DVC and the command line."""
 
+import contextlib
 import json
+import os
+import re
 import shutil
+import sqlite3
 import sys
 
 import pandas as pd
 import pytest
 
+from eegops import EegopsError
 from eegops.common.text import read_yaml
-from support import MLP, edit, make_project, modified, shell, with_dvc
+from eegops.project import reproduction
+from support import (
+    BIN,
+    MLP,
+    REPO,
+    assert_same_predictions,
+    edit,
+    make_project,
+    modified,
+    predictions_of,
+    run_stages,
+    shell,
+    with_dvc,
+)
 
 COLUMNS = "study dataset experiment protocol simulated audit "
 COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id "
@@ -44,6 +62,54 @@ def test_a_project_from_no_git_to_experiments(tmp_path):
     output = shell(root, "dvc", "exp", "run", "-S", "overrides.toy.mlp.training.learning_rate=0.003").stdout
     assert "Running stage 'train'" in output and "Running stage 'represent'" not in output
     assert modified(root / "data/tensors") == tensors
+
+    before, rate = aliases(root), "overrides.toy.mlp.training.learning_rate=0.002"
+    said = shell(root, "dvc", "exp", "run", "--temp", "-S", rate, "--name", "aside")
+    assert "registers no model" in said.stderr and aliases(root) == before == {"champion": 1, "challenger": 2}
+    shell(root, "dvc", "exp", "apply", "aside")
+    assert "Running stage 'train'" not in shell(root, "eegops", "repro").stdout
+    assert aliases(root) == {"champion": 1, "challenger": 3}
+
+
+def aliases(root):
+    with contextlib.closing(sqlite3.connect(root / "mlflow/mlflow.db")) as database:
+        return dict(database.execute("SELECT alias, version FROM registered_model_aliases"))
+
+
+@pytest.mark.slow
+def test_dvc_finds_eegops_under_any_shell_and_an_upgrade_reruns_what_it_changed(tmp_path):
+    commands = [stage["cmd"] for stage in read_yaml(REPO / "dvc.yaml")["stages"].values()]
+    assert all(re.fullmatch("[a-z ]+", command) for command in commands)  # so cmd takes them too
+    shell(tmp_path, "eegops", "init", "study")
+    root, installed = make_project(tmp_path / "study"), shutil.copytree(REPO / "src", tmp_path / "installed")
+    env = {"PYTHONPATH": str(installed), "PATH": os.defpath, "SHELL": shutil.which("tcsh") or "/bin/sh"}
+    shell(root, BIN / "dvc", "repro", "represent", env=env)
+    with (installed / "eegops/representations/band_power.py").open("a") as file:
+        file.write("# upgraded\n")
+    output = shell(root, BIN / "dvc", "repro", "represent", env=env).stdout
+    assert re.findall(r"Running stage '(\w+)'", output) == ["plan", "represent"]
+
+
+def test_repro_looks_for_an_upgrade_itself_and_force_rebuilds_from_a_stage_on(tmp_path, monkeypatch):
+    root, calls = make_project(tmp_path, recipe={"protocols": {"cross-subject": {"run_folds": 1}}}), []
+    run_stages(root)
+    (root / "dvc.lock").touch()
+    monkeypatch.setattr(reproduction, "match_scm", lambda root: None)
+    monkeypatch.setattr(reproduction, "store_is_whole", lambda root: True)
+    monkeypatch.setattr(reproduction, "run_dvc", lambda root, *arguments: calls.append(arguments))
+    predictions, folders = predictions_of(root), ("data/epochs", "data/tensors", "results/fits")
+    reproduction.reproduce(root, force="represent")
+    assert calls == [("repro",)] and predictions_of(root).keys() == predictions.keys()
+    before = [modified(root / folder) for folder in folders]
+    run_stages(root)
+    kept = [len(old.items() & modified(root / folder).items()) for old, folder in zip(before, folders, strict=True)]
+    assert kept == [2, 0, 0]
+    assert_same_predictions(predictions_of(root), predictions)
+    monkeypatch.setattr(reproduction, "package_hash", lambda: "upgraded")
+    reproduction.reproduce(root)
+    assert calls[1] == ("repro", "--force", "--single-item", "plan")
+    with pytest.raises(EegopsError, match="Did you mean 'train'"):
+        reproduction.reproduce(root, force="trian")
 
 
 def test_an_error_is_one_line_without_credentials(tmp_path):

@@ -46,7 +46,7 @@ def test_each_addition_is_one_file(tmp_path):
     assert set(read_predictions(root, "added.own.peaks.last-subject")["subject"]) == {"s5"}
     answer = shell(root, "eegops", "predict", "models:/mine-own@champion", folder / "a.eegjson", env=copy).stdout
     assert len(answer.splitlines()) == 25
-    assert list(root.glob("mlflow/artifacts/mine/*/artifacts/model/data/mine-own/code/my_features.py"))
+    assert list(root.glob("mlflow/artifacts/mine/models/*/artifacts/data/mine-own/code/my_features.py"))
 
 
 @pytest.mark.parametrize(

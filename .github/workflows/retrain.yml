@@ -1,7 +1,8 @@
 # Retrain what changed, and let each challenger face the gate.
 #
 # A runner keeps nothing, so the registry and the data must live elsewhere. Set the secrets
-# MLFLOW_TRACKING_URI (with its user and password, if it has them) and those of your DVC remote.
+# MLFLOW_TRACKING_URI (with its user and password, if it has them) and those of your DVC remote, with
+# AWS_ENDPOINT_URL if it is not at Amazon. Commit project.json, so that the runner counts as this project.
 name: retrain
 
 on:
@@ -26,10 +27,13 @@ jobs:
       MLFLOW_TRACKING_PASSWORD: ${{ secrets.MLFLOW_TRACKING_PASSWORD }}
       AWS_ACCESS_KEY_ID: ${{ secrets.AWS_ACCESS_KEY_ID }}
       AWS_SECRET_ACCESS_KEY: ${{ secrets.AWS_SECRET_ACCESS_KEY }}
+      AWS_ENDPOINT_URL: ${{ secrets.AWS_ENDPOINT_URL }}
       DVC_NO_ANALYTICS: "1"
+      # torch for CPUs, unless the variable TORCH_BUILD names another, such as cu128.
+      PIP_EXTRA_INDEX_URL: https://download.pytorch.org/whl/${{ vars.TORCH_BUILD || 'cpu' }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with: {python-version: "3.11"}
       - run: make setup
       - id: remote
@@ -49,7 +53,7 @@ jobs:
         if: steps.remote.outputs.present
         run: |
           .venv/bin/dvc push
-          git add dvc.lock holdout
+          git add dvc.lock holdout project.json
           git diff --cached --quiet && exit 0
           git -c user.name="github-actions[bot]" -c user.email="github-actions[bot]@users.noreply.github.com" \
             commit -m "Record the retrained results"

@@ -86,7 +86,7 @@ def test_predict_and_pyfunc_give_the_logged_probabilities(root, client, study, m
     np.testing.assert_allclose(answer.set_index("onset").loc[logged["onset"], columns], logged[columns], atol=1e-4)
     body = model.request_body(path, Options())
     monkeypatch.setenv("MLFLOW_TRACKING_URI", tracking.tracking_uri())
-    served = mlflow.pyfunc.load_model(uri).predict(
+    served = mlflow.pyfunc.load_model(uri if study == "toy" else f"runs:/{run.info.run_id}/model").predict(
         pd.DataFrame(**body["dataframe_split"]).iloc[:, ::-1], params=body["params"]
     )
     np.testing.assert_allclose(served[columns], answer[columns], atol=1e-6)
@@ -133,7 +133,12 @@ def test_runs_hold_what_the_ui_compares(client):
     for study in STUDIES:
         run = champion_run(client, study)
         files = {file.path for file in client.list_artifacts(run.info.run_id)}
-        assert {"predictions.parquet", "confusion_matrix.png", "roc.png", "card.md", "model"} <= files
+        assert {
+            "predictions.parquet",
+            "confusion_matrix.png",
+            "roc.png",
+            "card.md",
+        } <= files and run.outputs.model_outputs
         assert (run.data.tags["simulated"], run.data.tags["audit"]) == ("true", "clean")
         assert tracking.search_runs(client, run.info.experiment_id, f"tags.`mlflow.parentRunId` = '{run.info.run_id}'")
         names.append(set(run.data.metrics))

@@ -13,7 +13,7 @@ from eegops.common.text import write_yaml
 from eegops.datasets.drafting import draft_dataset
 from eegops.datasets.drafting.choices import Choices
 from eegops.registry import tracking
-from eegops.registry.logging import start_run
+from eegops.registry.logging import log, scores, start_run
 from eegops.registry.predictor.inputs import Options
 from eegops.registry.tracking import experiment_id, open_store
 from eegops.reporting.lettering import drawable, short_names
@@ -111,6 +111,8 @@ def test_a_served_model_honours_breaks_and_marks(model, tmp_path, monkeypatch):
 def test_a_setting_whose_name_mlflow_refuses_is_logged(root, model):
     bands = {"mu+beta": 1, "mu*beta": 2, "a/../b": 3, "x" * 300: 4}
     with contextlib.chdir(root), open_store() as client:
-        run = start_run(client, experiment_id(client, "names"), "run", {}, {"bands": bands}, {})
+        run = start_run(client, experiment_id(client, "names"), "run", {}).info.run_id
+        log(client, run, scores({f"curve/{name}": value for name, value in bands.items()}), {"bands": bands})
         logged = client.get_run(run).data.params
+        assert sorted(client.get_run(run).data.metrics.values()) == [1, 2, 3, 4]
     assert sorted(logged.values()) == ["1", "2", "3", "4"] and logged["bands.mu_2b_beta"] == "1"

@@ -120,6 +120,23 @@ def test_a_dead_workers_fold_is_redone_once(lab, tmp_path):
     assert len((root / "pipelines/started").read_text().split()) == len(modified(root / "results/fits")) + 1
 
 
+def test_dask_workers_train_an_edited_network_as_it_now_is(lab, tmp_path):
+    recipe = {
+        "experiments": {"mlp": {"network": {"kind": "changing:Net"}}},
+        "protocols": {"cross-subject": {"run_folds": 2}},
+    }
+    root = named(tmp_path, "edited", recipe=recipe)
+    edit(root / "params.yaml", {"compute": {"scheduler": lab.scheduler}})
+    for gain, undecided in (("1.0", False), ("0", True)):
+        (root / "pipelines/changing.py").write_text(
+            "from torch import nn\nclass Net(nn.Linear):\n"
+            "    def __init__(self, shape, n): super().__init__(shape[0], n)\n"
+            f"    def forward(self, x): return super().forward(x) * {gain}\n"
+        )
+        run_stages(root)
+        assert {(frame["p_left"] == 0.5).all() for frame in predictions_of(root).values()} == {undecided}
+
+
 @contextlib.contextmanager
 def failing_link(port, after):
     """A way to the server that breaks for good once a request holds ``after``."""

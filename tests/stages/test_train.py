@@ -75,7 +75,7 @@ def test_a_new_learning_rate_retrains_one_experiment_and_workers_change_nothing(
     run_stages(root)
     run_stages(parallel)
     assert_same_predictions(predictions_of(root), predictions_of(parallel))
-    plans = {path.name: path.read_text() for path in root.glob("data/plan/*")}
+    plans = {path.name: path.read_text() for path in root.glob("data/plan/*") if path.stem != "inputs"}
     before = modified(root / "results/fits") | modified(root / "data/tensors")
     edit(root / "params.yaml", {"overrides": {"toy": {"mlp": {"training": {"learning_rate": 0.02}}}}})
     run_stages(root)

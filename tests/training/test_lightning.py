@@ -164,6 +164,8 @@ class Break(Exception):
     ids=str,
 )
 def test_a_fit_resumes_from_its_checkpoint_to_the_same_result(tensor, tmp_path, settings):
+    if SWA in settings.get("callbacks", ()) and torch.__version__ < "2.9":
+        pytest.skip("this torch pickles a function into the checkpoint, so the fit starts again")
     progress, seen = Progress(tmp_path / "fit", checkpoint_seconds=0), []
 
     def breaks_once(epoch, loss):

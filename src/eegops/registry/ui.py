@@ -1,14 +1,31 @@
 """MLflow's UI, opening on training runs. `make ui` starts it as the MLflow app `eegops`.
 
-MLflow opens on its pages for language models, and keeps the other choice in the browser alone. So a script in its page
-makes that choice, unless the user has made one.
+MLflow opens on its pages for language models, with narrow names and no scores, and keeps other choices in the browser
+alone. So a script in its page supplies defaults for what the user has not chosen. A test in Chromium notices when
+MLflow renames them; the UI then just opens as MLflow's own does.
 """
 
+import json
 from typing import Any
 
-_SCRIPT = """<script>
-localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
-</script>"""
+_NAME, _DATASET, _SOURCE, _MODELS = (f"attributes.`{name}`" for name in ("Run Name", "Dataset", "Source", "Models"))
+_SCORES = [*(f"metrics.`{name}`" for name in ("balanced_accuracy", "balanced_chance")), "tags.`verdict`"]
+_TABLE = {
+    "selectedColumns": [_SOURCE, _MODELS, _DATASET, *_SCORES],
+    "columnOrder": [_NAME, "runDateAndNestInfo", *_SCORES, _MODELS, "duration", _DATASET, _SOURCE],
+    "columnWidths": {_NAME: 440, _MODELS: 250, **dict.fromkeys(_SCORES, 145)},
+}
+_DEFAULTS = {
+    r"^mlflow\.workflowType_v1$": "machine_learning",
+    r"^mlflow\.assistant\.fab\.autoOpenedOnFirstLoad_v1$": True,
+    r"-ExperimentPage-.*-ReactComponentState$": _TABLE,
+}
+_SCRIPT = f"""<script>{{
+const defaults = Object.entries({json.dumps(_DEFAULTS)}), stored = Storage.prototype.getItem;
+Storage.prototype.getItem = function (key) {{
+  return stored.call(this, key) ?? JSON.stringify(defaults.find(([pattern]) => RegExp(pattern).test(key))?.[1]) ?? null;
+}};
+}}</script>"""
 
 
 def _with_script(response: Any) -> Any:

@@ -1,5 +1,6 @@
 """Versions of a registered model, and its aliases."""
 
+import json
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -65,26 +66,34 @@ def _has_files(version: Any) -> bool:
 
 
 def is_whole(client: Any, version: Any) -> bool:
-    """Whether a version has its files, and its run, which they would be purged with."""
+    """Whether a version has its files, and the run that traces it to its data."""
     run = or_none(client.get_run, version.run_id)
     return bool(run and run.info.lifecycle_stage == "active" and _has_files(version))
 
 
 def _create_version(client: Any, name: str, package: Path, run_id: str, tags: dict[str, str]) -> str:
-    model = read_package(package)
-    record, key = model.record, tags[KEY]
+    """Log the package as the run's model, which the UI links to the run and to the version."""
+    from mlflow.entities import LoggedModelOutput
+
+    model, experiment = read_package(package), client.get_run(run_id).info.experiment_id
+    record = model.record
+    facts = {"simulated": str(record.simulated).lower(), "experiment": record.experiment, "audit": record.audit}
+    if model.verdict:
+        facts |= {"verdict": model.verdict.name, "verdict.reason": model.verdict.reason[:4000]}
     with TemporaryDirectory(prefix="eegops-") as folder:
         save_pyfunc(package, Path(folder) / "model")
-        # Two packages of one run, after an edit of the dataset's file, must not overwrite each other.
-        others = len(client.search_model_versions(f"run_id = '{run_id}'"))
-        place = f"model-{key}-{others}" if others else "model"
-        client.log_artifacts(run_id, str(Path(folder) / "model"), place)
+        logged = client.create_logged_model(experiment, "model", run_id, facts, {"dataset": record.data_label})
+        client.log_model_artifacts(logged.model_id, str(Path(folder) / "model"))
+    client.finalize_logged_model(logged.model_id, "READY")
+    client.log_outputs(run_id, [LoggedModelOutput(logged.model_id, 0)])
     client.log_artifact(run_id, str(package / CARD))
-    tags = tags | {"simulated": str(record.simulated).lower(), "experiment": record.experiment, "audit": record.audit}
-    if model.verdict:
-        tags |= {"verdict": model.verdict.name, "verdict.reason": model.verdict.reason[:4000]}
-    source = f"{client.get_run(run_id).info.artifact_uri}/{place}"
-    return str(client.create_model_version(name, source, run_id, tags, description=read_card(package)[:5000]).version)
+    card = read_card(package)[:5000]
+    version = client.create_model_version(
+        name, logged.artifact_location, run_id, tags | facts, description=card, model_id=logged.model_id
+    )
+    link = json.dumps([{"name": name, "version": version.version}])
+    client.set_logged_model_tags(logged.model_id, {"mlflow.modelVersions": link})
+    return str(version.version)
 
 
 def register_version(client: Any, package: Path, key: str, run_id: str) -> tuple[str, str, str]:
