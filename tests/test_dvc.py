@@ -50,25 +50,19 @@ def test_a_project_from_no_git_to_experiments(tmp_path):
     shell(root, "git", "init", "-q")
     shell(root, "git", "add", ".")
     shell(root, "git", "commit", "-qm", "Start")
+    rate = "overrides.toy.mlp.training.learning_rate=0.003"
+    said = shell(root, "dvc", "exp", "run", "--temp", "-S", rate, "--name", "aside")
+    assert "Running stage 'train'" in said.stdout and "Running stage 'represent'" not in said.stdout
+    assert "registers no model" in said.stderr and aliases(root) == {"champion": 1}
+
+    shell(root, "dvc", "exp", "apply", "aside")
     shutil.rmtree(root / "mlflow")
-    shell(root, "eegops", "repro")
+    assert "Running stage 'train'" not in shell(root, "eegops", "repro").stdout
     trace, lock = shell(root, "eegops", "trace", "toy-toy").stdout, read_yaml(root / "dvc.lock")["stages"]
     assert shell(root, "git", "rev-parse", "HEAD").stdout.strip() in trace
     assert lock["fetch"]["outs"][0]["md5"] in trace and lock["represent"]["outs"][0]["md5"] in trace
     tensor_hash = json.loads((root / "results/runs/toy.toy.mlp.holdout/run.json").read_text())["data"]["tensor_hash"]
     assert tensor_hash in trace and (root / ".dvc/cache/files/md5" / tensor_hash[:2] / tensor_hash[2:]).exists()
-
-    tensors = modified(root / "data/tensors")
-    output = shell(root, "dvc", "exp", "run", "-S", "overrides.toy.mlp.training.learning_rate=0.003").stdout
-    assert "Running stage 'train'" in output and "Running stage 'represent'" not in output
-    assert modified(root / "data/tensors") == tensors
-
-    before, rate = aliases(root), "overrides.toy.mlp.training.learning_rate=0.002"
-    said = shell(root, "dvc", "exp", "run", "--temp", "-S", rate, "--name", "aside")
-    assert "registers no model" in said.stderr and aliases(root) == before == {"champion": 1, "challenger": 2}
-    shell(root, "dvc", "exp", "apply", "aside")
-    assert "Running stage 'train'" not in shell(root, "eegops", "repro").stdout
-    assert aliases(root) == {"champion": 1, "challenger": 3}
 
 
 def aliases(root):

@@ -103,8 +103,12 @@ def test_a_version_loads_outside_the_project_and_keeps_its_own_eegops(project, t
     with contextlib.chdir(root):
         copy = shutil.copytree(eegops.load_model("models:/toy-toy/1").folder.parents[1], tmp_path / "model")
     # As if the eegops that registered it had read every file at ten times the voltage.
-    stored = copy / "data/toy-toy/code/eegops/datasets/contents/waveforms.py"
+    (archive,) = copy.glob("data/toy-toy/code/eegops-*.zip")
+    shutil.unpack_archive(archive, tmp_path / "earlier")
+    archive.unlink()
+    stored = tmp_path / "earlier/eegops/datasets/contents/waveforms.py"
     stored.write_text(stored.read_text().replace("prepared.data, prepared", "10 * prepared.data, prepared"))
+    shutil.make_archive(archive.with_name("eegops-earlier"), "zip", tmp_path / "earlier")
     with contextlib.chdir(tmp_path):
         assert np.abs(eegops.load_model(copy).predict(file)["p_left"] - expected).max() > 0.01
         with pytest.raises(eegops.EegopsError, match="missing channel.*--current-code"):

@@ -10,10 +10,14 @@ from eegops.common.files import digest, file_hash, list_files
 PACKAGE = Path(__file__).parents[1]
 
 
-def package_hash(folder: Path = PACKAGE) -> str:
-    """The hash of all code and templates of this eegops, or of another copy of it."""
-    names = [name for name in list_files(folder) if name.endswith((".py", ".html")) and not name.startswith("shipped/")]
-    return digest({name: file_hash(folder / name) for name in names})
+def package_files() -> list[str]:
+    """All code and templates of this eegops."""
+    return [name for name in list_files(PACKAGE) if name.endswith((".py", ".html")) and not name.startswith("shipped/")]
+
+
+def package_hash() -> str:
+    """The hash of ``package_files``."""
+    return digest({name: file_hash(PACKAGE / name) for name in package_files()})
 
 
 def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:

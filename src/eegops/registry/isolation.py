@@ -3,9 +3,12 @@
 Every registered version carries a copy of this file as its MLflow loader, so it uses the standard library alone.
 """
 
+import atexit
 import builtins
 import importlib
+import shutil
 import sys
+import tempfile
 import uuid
 from collections.abc import Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -14,12 +17,24 @@ from types import ModuleType
 from typing import Any
 
 CODE = "code"
+ARCHIVE = "eegops-{}.zip"
+"""eegops in one file, since a server takes a request for each. The name has the hash of its code."""
 
 
 def modules_in(folder: Path) -> dict[str, Path]:
     """The folder, for each name that can be imported from it."""
     names = {entry.stem for entry in folder.iterdir() if entry.is_dir() or entry.suffix == ".py"}
     return dict.fromkeys(sorted(names - sys.stdlib_module_names), folder)
+
+
+def unpacked_eegops(folder: Path) -> dict[str, Path]:
+    """Where the eegops of this folder's archive can be imported from, until the process ends."""
+    for archive in folder.glob(ARCHIVE.format("*")):
+        place = tempfile.mkdtemp(prefix="eegops-")
+        atexit.register(shutil.rmtree, place, ignore_errors=True)
+        shutil.unpack_archive(archive, place)
+        return {"eegops": Path(place)}
+    return {}
 
 
 class _Loader(SourceFileLoader):
@@ -77,5 +92,5 @@ class Isolated:
 
 def _load_pyfunc(data_path: str) -> Any:
     """MLflow's hook."""
-    package = Path(data_path)
-    return Isolated(modules_in(package / CODE)).load("eegops.registry.pyfunc").served(package)
+    code = Path(data_path, CODE)
+    return Isolated(modules_in(code) | unpacked_eegops(code)).load("eegops.registry.pyfunc").served(code.parent)

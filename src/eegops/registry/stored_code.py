@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from eegops.common.errors import EegopsError
-from eegops.common.files import digest, file_hash, list_files
-from eegops.common.imports import PACKAGE, package_hash
+from eegops.common.files import folder_hash, hash_files, list_files
+from eegops.common.imports import PACKAGE, package_files, package_hash
 from eegops.common.plugins import is_installed, own_code, own_kinds
-from eegops.registry.isolation import CODE, Isolated, modules_in
+from eegops.registry.isolation import ARCHIVE, CODE, Isolated, modules_in, unpacked_eegops
 from eegops.results.models import ModelPackage
 
 
@@ -58,7 +59,10 @@ def store_own_code(package: ModelPackage, folder: Path) -> None:
 
 def store_eegops(folder: Path) -> None:
     """Copy this eegops into a package's folder."""
-    shutil.copytree(PACKAGE, folder / CODE / "eegops", ignore=shutil.ignore_patterns("__pycache__", "shipped"))
+    (folder / CODE).mkdir(exist_ok=True)
+    with ZipFile(folder / CODE / ARCHIVE.format(package_hash()), "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for name in package_files():
+            archive.write(PACKAGE / name, f"eegops/{name}")
 
 
 def own_distributions(package: ModelPackage) -> list[str]:
@@ -76,8 +80,14 @@ def code_folder(package: Path) -> Path | None:
 
 
 @cache
-def _isolated(places: tuple[tuple[str, Path], ...], _content: str) -> Isolated:
-    return Isolated(dict(places), {"eegops.common.errors": {"EegopsError": EegopsError}})
+def _isolated(stored: Path, current_eegops: bool, _content: str) -> Isolated:
+    places = modules_in(stored) | ({"eegops": PACKAGE.parent} if current_eegops else unpacked_eegops(stored))
+    return Isolated(places, {"eegops.common.errors": {"EegopsError": EegopsError}})
+
+
+def _has_other_eegops(stored: Path) -> bool:
+    archives = {archive.name for archive in stored.glob(ARCHIVE.format("*"))}
+    return (stored / "eegops").is_dir() or bool(archives - {ARCHIVE.format(package_hash())})
 
 
 def isolate(package: ModelPackage, folder: Path, current_eegops: bool) -> Isolated | None:
@@ -87,10 +97,7 @@ def isolate(package: ModelPackage, folder: Path, current_eegops: bool) -> Isolat
         return None
     # MLflow puts it there, where its modules would hide the project's.
     sys.path[:] = [entry for entry in sys.path if entry != str(stored)]
-    places = modules_in(stored)
-    if current_eegops or "eegops" not in places or package_hash(stored / "eegops") == package_hash():
-        if not _own_modules(package) & places.keys():
-            return None
-        places["eegops"] = PACKAGE.parent
-    content = digest([file_hash(stored / name) for name in list_files(stored)])
-    return _isolated(tuple(places.items()), content)
+    current_eegops = current_eegops or not _has_other_eegops(stored)
+    if current_eegops and _own_modules(package).isdisjoint(modules_in(stored)):
+        return None
+    return _isolated(stored, current_eegops, folder_hash(hash_files(stored)))
