@@ -22,7 +22,10 @@ os.environ |= {
     },
 }
 
+from eegops.common.environment import collect_garbage_seldom  # noqa: E402
 from support import SHARED  # noqa: E402
+
+collect_garbage_seldom()
 
 
 @pytest.fixture(autouse=True)

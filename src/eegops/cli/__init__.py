@@ -5,7 +5,7 @@ import io
 import os
 import sys
 
-from eegops.common.environment import say
+from eegops.common.environment import collect_garbage_seldom, say
 from eegops.common.errors import EegopsError
 
 
@@ -30,6 +30,7 @@ def main() -> None:
     """Run a command. An error that the user can mend is one message and exit code 1."""
     from eegops.cli.app import app
 
+    collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # class names and µV, whatever the locale
     try:

@@ -1,5 +1,7 @@
 """What eegops takes from, and keeps out of, the process environment."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -18,6 +20,12 @@ def keep_private() -> None:
     """Turn off the telemetry of MLflow and DVC, for this process and its children."""
     for name, value in _PRIVATE.items():
         os.environ.setdefault(name, value)
+
+
+def collect_garbage_seldom() -> None:
+    """For processes of our own. Python's collector spends seconds on torch's objects, at import and again at exit."""
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
 
 
 def redact(text: str) -> str:

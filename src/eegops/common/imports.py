@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from eegops.common.files import digest, file_hash, list_files
@@ -47,20 +47,27 @@ def imported_names(file: Path) -> set[str]:
     return _mentions(file.read_bytes())[0]
 
 
-def _files_behind(name: str, importer: Path, own_code: Path | None) -> Iterator[Path]:
+def _files_under(folder: Path, parts: list[str]) -> list[Path]:
+    found = []
+    for part in parts:
+        folder = folder / part
+        found += [file for file in (folder / "__init__.py", folder.parent / f"{part}.py") if file.is_file()]
+    return found
+
+
+@cache
+def _files_of_eegops(name: str) -> list[Path]:
+    return _files_under(PACKAGE, name.split(".")[1:])
+
+
+def _files_behind(name: str, importer: Path, own_code: Path | None) -> list[Path]:
     """The files that importing this name runs, within eegops and the folder of the user's own code."""
     parts, level = name.lstrip(".").split("."), len(name) - len(name.lstrip("."))
     if level:
-        folder = importer.parents[level - 1]
-    elif parts[0] == PACKAGE.name:
-        folder, parts = PACKAGE, parts[1:]
-    elif own_code:
-        folder = own_code
-    else:
-        return
-    for part in parts:
-        folder = folder / part
-        yield from (file for file in (folder / "__init__.py", folder.parent / f"{part}.py") if file.is_file())
+        return _files_under(importer.parents[level - 1], parts)
+    if parts[0] == PACKAGE.name:
+        return _files_of_eegops(name)
+    return _files_under(own_code, parts) if own_code else []
 
 
 def source_files(

@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
-from eegops.common.environment import say
+from eegops.common.environment import collect_garbage_seldom, say
 from eegops.common.errors import EegopsError
 from eegops.registry.fold_states import State, fold_state
 from eegops.registry.heading import Heading
@@ -84,6 +84,7 @@ def _read(inbox: SimpleQueue) -> None:
 
 def main() -> None:
     """Follow, and try again from time to time while the store is down."""
+    collect_garbage_seldom()
     for number in (signal.SIGINT, signal.SIGTERM):  # the stage gets them too, and then closes the input
         signal.signal(number, signal.SIG_IGN)
     follower, inbox, warned = Follower(Path.cwd()), SimpleQueue[Any](), False
