@@ -4,9 +4,9 @@ READY = .venv/.ready
 
 include project.mk
 
-.PHONY: test test-long test-slow test-services test-install test-lowest bench services
+.PHONY: test test-long test-slow test-services test-install test-lowest test-braindecode bench services
 
-test bench test-long test-slow test-services test-install test-lowest services: export AWS_EC2_METADATA_DISABLED = true
+test bench test-long test-slow test-services test-install test-lowest test-braindecode services: export AWS_EC2_METADATA_DISABLED = true
 
 test: $(READY)
 	.venv/bin/ruff check .
@@ -37,6 +37,15 @@ test-lowest: $(READY)  # the quick tests, at the lowest versions that pyproject.
 	.venv/bin/uv pip install --quiet --python .eegops/lowest --resolution lowest-direct -e .
 	.eegops/lowest/bin/python -m pip install --quiet -e '.[dev]'
 	.eegops/lowest/bin/pytest -q -n 2 --dist loadfile
+
+# An environment of its own, since braindecode needs torchaudio, and that a torch of exactly its version.
+.eegops/braindecode/.ready: pyproject.toml
+	$(PYTHON) -m venv .eegops/braindecode
+	.eegops/braindecode/bin/python -m pip install --quiet --no-compile torch==2.9.1 'torchaudio==2.9.*' -e '.[braindecode]' pytest
+	touch $@
+
+test-braindecode: .eegops/braindecode/.ready
+	.eegops/braindecode/bin/pytest -q -m braindecode tests/api/test_braindecode.py
 
 bench: $(READY)  # CASES=a,b
 	.venv/bin/python -m benchmarks $(call option,CASES,cases)

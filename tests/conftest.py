@@ -15,6 +15,7 @@ os.environ |= {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "GLOO_SOCKET_IFNAME": "lo",
+    "MOABB_DOWNLOAD_PROVIDER": "upstream",  # or it would ask NEMAR even for files that are here
     **{
         f"GIT_{who}_{what}": value
         for who in ("AUTHOR", "COMMITTER")

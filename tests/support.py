@@ -75,6 +75,14 @@ def with_dvc(root):
     return root
 
 
+def bare_project(root):
+    """For `evaluate`: the recipes and files of a new project, in series and without live tracking."""
+    with_dvc(make_project(root, params={"studies": ["baselines"]}))
+    (root / ".dvc/config.local").write_text("[core]\n    no_scm = true\n")
+    shutil.copytree(REPO / "pipelines", root / "pipelines", dirs_exist_ok=True)
+    return root
+
+
 def edit(path, patch):
     write_yaml(path, merge(read_yaml(path), patch))
 

@@ -1,6 +1,6 @@
 """Experiment-tracked training for EEG classifiers.
 
-The names in ``__all__`` and the command line are the public interface. Submodules are internal.
+The names in ``__all__`` and the command line are the public interface. Other submodules are internal.
 """
 
 from importlib import import_module
@@ -10,19 +10,34 @@ from eegops.common.environment import keep_private
 from eegops.common.errors import EegopsError
 
 if TYPE_CHECKING:
-    from eegops.api import add_epochs
+    from eegops import transforms
+    from eegops.api.datasets import add_epochs
+    from eegops.api.evaluation import evaluate
+    from eegops.api.folds import Folds
     from eegops.common.store import Signals
     from eegops.protocols.audit import audit_split
     from eegops.registry.loading import load_model
     from eegops.representations.base import Representation
 
 __version__ = "0.1.0"
-__all__ = ["EegopsError", "Representation", "Signals", "add_epochs", "audit_split", "load_model"]
+__all__ = [
+    "EegopsError",
+    "Folds",
+    "Representation",
+    "Signals",
+    "add_epochs",
+    "audit_split",
+    "evaluate",
+    "load_model",
+    "transforms",
+]
 
 _HOMES = {
+    "Folds": "api.folds",
     "Representation": "representations.base",
     "Signals": "common.store",
-    "add_epochs": "api",
+    "add_epochs": "api.datasets",
+    "evaluate": "api.evaluation",
     "audit_split": "protocols.audit",
     "load_model": "registry.loading",
 }
@@ -31,6 +46,8 @@ keep_private()
 
 
 def __getattr__(name: str) -> Any:
+    if name == "transforms":
+        return import_module("eegops.transforms")
     if name not in _HOMES:
         raise AttributeError(f"module 'eegops' has no attribute {name!r}")
     return getattr(import_module(f"eegops.{_HOMES[name]}"), name)

@@ -128,7 +128,7 @@ def test_vgg16_loads_torchvisions_layout_and_never_runs_a_pickle(tmp_path):
 
     torch.save({"features.0.weight": Touches()}, tmp_path / "vgg16.pth")
     with pytest.raises(EegopsError, match="not a file of plain tensors"):
-        fitted.model.network.load_pretrained(tmp_path / "vgg16.pth")
+        fit(tensor, {"kind": "vgg16", "hidden": 4}, settings, sides, 0, root=tmp_path)
     assert not (tmp_path / "ran").exists()
 
 

@@ -31,7 +31,7 @@ def functions():
     """For each public function, the parameters that go by position, and the default of each."""
     from eegops.registry.model import Model
 
-    found = {name: getattr(eegops, name) for name in eegops.__all__ if name.islower()}
+    found = {name: getattr(eegops, name) for name in eegops.__all__ if inspect.isfunction(getattr(eegops, name))}
     found |= {f"model.{name}": getattr(Model, name) for name in MODEL}
     listed = {name: inspect.signature(function).parameters.values() for name, function in found.items()}
     return {

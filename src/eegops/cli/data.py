@@ -42,7 +42,7 @@ def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 
 
 def add(
-    folder: Annotated[Path, Argument(help="A folder of recordings; it is copied to recordings/.")],
+    folder: Annotated[Path, Argument(help="A folder of recordings, which is copied; or moabb:NAME.")],
     name: Annotated[str | None, Option(help="The dataset's name; by default the folder's.")] = None,
     classes: Annotated[str | None, Option(help="Codes and class names, such as T1=left,T2=right.")] = None,
     subject: Annotated[str | None, Option(metavar="RE", help=f"The person: {_PATTERN}; or `unknown`.")] = None,

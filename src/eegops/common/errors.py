@@ -19,6 +19,13 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     return f"Choose from: {some(sorted(by_lower.values()), 20) or '(none)'}."
 
 
+def matched(name: object, known: Iterable[str]) -> str | None:
+    """The known name that this is, whatever its letter case and dashes."""
+    listed = list(known)
+    loosely = {re.sub("[-_]", "", each).lower(): each for each in listed}
+    return str(name) if name in listed else loosely.get(re.sub("[-_]", "", str(name)).lower())
+
+
 def some(names: Iterable[object], most: int = 5) -> str:
     """Join the first few names and count the rest."""
     listed = [str(name) for name in names]

@@ -96,15 +96,20 @@ def _fresh_import(name: str) -> Any:
     return module
 
 
-def own_class(kind: str, parent: type, parent_name: str, where: object) -> Any:
-    """The user's class behind `module:Class`."""
+def own_object(kind: str, where: object) -> Any:
+    """The class or function behind `module:name`."""
     module, _, name = kind.partition(":")
     try:
-        found = getattr(_fresh_import(module), name)
+        return getattr(_fresh_import(module), name)
     except (ImportError, AttributeError, SyntaxError, NameError, ValueError) as error:
         raise EegopsError(
             f"{where}: cannot import {kind} ({first_line(error)}). Install it, or put its file in pipelines/."
         ) from None
+
+
+def own_class(kind: str, parent: type, parent_name: str, where: object) -> Any:
+    """The user's class behind `module:Class`."""
+    found = own_object(kind, where)
     if not (isinstance(found, type) and issubclass(found, parent)):
         raise EegopsError(f"{where}: {kind} is not a subclass of {parent_name}. Name such a class.")
     return found

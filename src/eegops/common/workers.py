@@ -17,6 +17,7 @@ from eegops.common.settings import Count, Settings
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+_BAR = "{desc:14}{bar} {n}/{total} [{elapsed}<{remaining}]"
 
 
 class Compute(Settings):
@@ -123,18 +124,15 @@ def run_jobs(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comput
     """Apply ``work`` to each job and return the results in the jobs' order. A title shows progress."""
     if not jobs:
         return []
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from tqdm import tqdm
 
     results: dict[int, Any] = {}
     shown = time.monotonic()
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    interactive = sys.stderr.isatty()
-    with Progress(*columns, console=Console(stderr=True), disable=not (title and interactive)) as progress:
-        bar = progress.add_task(title, total=len(jobs))
+    interactive = sys.stderr.isatty() or "ipykernel" in sys.modules
+    with tqdm(total=len(jobs), desc=title, disable=not (title and interactive), ncols=80, bar_format=_BAR) as bar:
         for index, result in _completed(work, jobs, compute):
             results[index] = result
-            progress.advance(bar)
+            bar.update()
             if title and not interactive and (time.monotonic() - shown > 30 or len(results) == len(jobs)):
                 say(f"{title}: {len(results)}/{len(jobs)}")
                 shown = time.monotonic()

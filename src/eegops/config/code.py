@@ -1,12 +1,13 @@
 """Hashes of the code behind each result. A result is made again when its hash changes."""
 
-import inspect
+import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from eegops.common.files import digest, file_hash
 from eegops.common.imports import PACKAGE, source_files
-from eegops.common.plugins import own_code
+from eegops.common.plugins import is_installed, own_code
 
 # An experiment uses one network and one representation, and `class_hash` covers just those.
 _CHOSEN_BY_KIND = ("models", "representations")
@@ -27,7 +28,13 @@ def module_hash(module: str) -> str:
     return _hash(module_files(module))
 
 
-def class_hash(cls: type) -> str:
-    """The hash of the files of a class and its parents, and of what they import from eegops and pipelines/."""
-    parents = [parent for parent in cls.__mro__ if parent.__module__.split(".")[0] not in _LIBRARIES]
-    return _hash(source_files([Path(inspect.getfile(parent)) for parent in parents], own_code(), _CHOSEN_BY_KIND))
+def class_hash(cls: Any) -> str:
+    """The hash of the files of a class and its parents, and of what they import from eegops and pipelines/.
+
+    It may be a function. Of another installed library, only those files themselves count.
+    """
+    parents = [each for each in getattr(cls, "__mro__", [cls]) if str(each.__module__).split(".")[0] not in _LIBRARIES]
+    modules = [sys.modules.get(each.__module__) for each in parents]
+    files = {Path(file) for module in modules if (file := getattr(module, "__file__", None))}
+    foreign = {file for file in files if is_installed(file) and not file.is_relative_to(PACKAGE)}
+    return _hash([*foreign, *source_files(files - foreign, own_code(), _CHOSEN_BY_KIND)])

@@ -72,7 +72,9 @@ class Configuration:
         if self.params.data != "own":
             return list(getattr(recipe.data, self.params.data))
         own = {name: self.dataset(name) for name in self.dataset_names}
-        return [name for name, spec in own.items() if spec.folder and study in (spec.studies or [study])]
+        return [
+            name for name, spec in own.items() if (spec.folder or spec.moabb) and study in (spec.studies or [study])
+        ]
 
     def experiment_names(self, study: str) -> list[str]:
         """The recipe's experiments, and those that `overrides` adds with `extends`."""

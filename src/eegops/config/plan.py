@@ -5,13 +5,15 @@ from pydantic import BaseModel, ConfigDict
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError
 from eegops.common.files import digest
+from eegops.common.settings import added
 from eegops.config.configuration import Configuration
 from eegops.config.schema import Experiment, Limits, Patch
 from eegops.datasets.spec import Cut
+from eegops.models.estimators import is_estimator
 from eegops.protocols.spec import Protocol
 from eegops.representations import build_representation
 from eegops.representations.cleaning import Cleaning
-from eegops.training.spec import Augmentation
+from eegops.training.spec import Augmentation, Training
 
 
 class _Planned(BaseModel):
@@ -51,6 +53,7 @@ class Job(_Planned):
     name: str
     simulated: bool
     people_known: bool = True
+    in_time_order: bool = added(True)
     tuned_from: str | None = None
     experiment: Experiment
     protocols: dict[str, Protocol]
@@ -89,6 +92,13 @@ def _apply_limits(
     return experiment.model_copy(update={"training": training.model_copy(update=changes)}), protocols, cuts
 
 
+def _check_suits_estimator(training: Training, where: str) -> None:
+    if asked := [name for name in ("augment", "prune", "pretrained") if getattr(training, name)]:
+        raise EegopsError(f"{where}: `training.{asked[0]}` is for networks, not for an estimator. Remove it.")
+    if training.method != "classifier":
+        raise EegopsError(f"{where}: `training.method` is for the autoencoder, not for an estimator. Remove it.")
+
+
 class Planner:
     """The datasets, epochs, tensors and jobs that the params select."""
 
@@ -109,11 +119,13 @@ class Planner:
         from eegops.models import check_network
 
         configuration, params = self.configuration, self.configuration.params
-        where, simulated = configuration.where(study, name), configuration.dataset(dataset).simulate is not None
+        where, simulated = configuration.where(study, name), configuration.dataset(dataset).is_simulated
         experiment = configuration.experiment(study, name, dataset, patch)
         representation = build_representation(experiment.representation, f"{where}: representation").plain()
         network = check_network(experiment.network, f"{where}: network")
-        if experiment.training.customised:
+        if is_estimator(network):
+            _check_suits_estimator(experiment.training, where)
+        elif experiment.training.customised:
             from eegops.training.options import check_options
 
             check_options(experiment.training, f"{where}: training")
@@ -134,6 +146,7 @@ class Planner:
         return Job(
             study=study, dataset=dataset, name=name, simulated=simulated, experiment=experiment, protocols=protocols,
             people_known=configuration.dataset(dataset).people_known,
+            in_time_order=configuration.dataset(dataset).in_time_order,
             tuned_from=configuration.parent(study, name) if experiment.tuned else None,
             epochs=epochs, tensor=tensor, augmented_tensors=augmented, budget=budget, limits=limits, cuts=cuts,
         )  # fmt: skip

@@ -27,6 +27,7 @@ def _one_group(pattern: str) -> str:
 Inside = Annotated[str, AfterValidator(_inside)]
 Pattern = Annotated[str, AfterValidator(_one_group)]
 UNKNOWN = "unknown"
+SESSION_FOLDER = r"^[^/]+/([^/]+)/"
 _LABELS_NEED = {
     "ranges": "ranges",
     "subjects": "file",
@@ -73,6 +74,14 @@ class Simulation(Settings):
     sfreq: Count
     channels: list[str]
     effect: Effect
+
+
+class Moabb(Settings):
+    """A `dataset` of MOABB by its class's name. `options` are its arguments, or attributes to set."""
+
+    dataset: str
+    subjects: list[int] | None = None
+    options: dict[str, Any] = {}
 
 
 class Reader(Settings):
@@ -156,7 +165,7 @@ class Cut(Settings):
 
 
 class Dataset(Settings):
-    """A dataset file. It has one source: `download`, `simulate`, or the project's `recordings/<folder>`."""
+    """A dataset file. It has one source: `download`, `simulate`, `moabb`, or the project's `recordings/<folder>`."""
 
     version: Literal[1] = 1
     description: str = ""
@@ -164,6 +173,7 @@ class Dataset(Settings):
     download: Download | None = None
     simulate: Simulation | None = None
     folder: Inside | None = None
+    moabb: Moabb | None = added(None)
     files: Inside | list[Inside] = "**/*"
     subject: Column | str = r"^([^/]+)/"
     session: Column | str | None = None
@@ -173,6 +183,27 @@ class Dataset(Settings):
     epochs: Cut = Cut()
     per_subject: bool = False
     studies: list[Name] | None = None
+    simulated: bool = added(False)
+    in_time_order: bool = added(True)
+    tmin: float | Literal["unknown"] | None = added(None)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its signals come from no person."""
+        fake = self.moabb is not None and self.moabb.dataset.rpartition(":")[2].lower().startswith("fake")
+        return self.simulated or self.simulate is not None or fake
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_moabb_has_it(cls, given: Any) -> Any:
+        """Its name alone will do, and its files are laid out in one way."""
+        key = next((key for key in given if str(key).lower() == "moabb"), None) if isinstance(given, dict) else None
+        if key is None or not given[key]:
+            return given
+        source = {"dataset": given[key]} if isinstance(given[key], str) else given[key]
+        labels = given.get("labels") or {}
+        labels = {"from": "annotations"} | labels if isinstance(labels, dict) else labels
+        return {"session": SESSION_FOLDER} | given | {key: source, "labels": labels}
 
     @property
     def holds_waveforms(self) -> bool:
@@ -193,8 +224,8 @@ class Dataset(Settings):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if sum(source is not None for source in (self.download, self.simulate, self.folder)) != 1:
-            raise ValueError("give exactly one of `download`, `simulate` and `folder`.")
+        if sum(source is not None for source in (self.download, self.simulate, self.folder, self.moabb)) != 1:
+            raise ValueError("give exactly one of `download`, `simulate`, `moabb` and `folder`.")
         if self.simulate:
             effect, count = self.simulate.effect, len(self.labels.classes)
             if count < 2 or {len(effect.frequencies), len(effect.sites)} != {count}:

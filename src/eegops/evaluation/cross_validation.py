@@ -34,7 +34,9 @@ def _tasks(runs: list[Run], seed: int) -> list[FitTask]:
 
 
 def _fingerprint(layout: Layout, plan: TrainPlan, task: FitTask) -> str:
-    code = plan.code.fit, [plan.networks[kind] for kind in (task.network["kind"], *own_kinds(task.training.plain()))]
+    parts = [task.network["kind"], *own_kinds([task.network, task.training.plain()])]
+    parts += [task.training.pretrained.source] if task.training.pretrained else []
+    code = plan.code.fit, [plan.networks.get(part) for part in parts]
     data = layout.tensors.content(task.tensor), layout.epochs.content(task.epochs)
     settings = task.network, task.training.plain(), task.seed, plan.threads, plan.hardware.devices
     return digest(code, data, settings, task.scored.tolist(), task.needs_weights)

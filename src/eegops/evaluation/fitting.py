@@ -17,8 +17,6 @@ from eegops.results.fits import WEIGHTS, FitRecord, fit_progress, write_fit
 from eegops.results.layout import Layout
 from eegops.training.spec import Hardware, Training
 
-MAX_SPARE_WEIGHTS_BYTES = 8_000_000
-
 
 @dataclass
 class FitTask:
@@ -55,7 +53,7 @@ def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tu
             tensor, task.network, task.training, task.rows, task.seed,
             epochs=epochs, hardware=hardware, progress=progress, root=root, downloads=layout.downloads,
         )  # fmt: skip
-        probabilities = fitted.model.probabilities(tensor.__getitem__, task.scored, hardware)
+        probabilities = fitted.probabilities(tensor, task.scored, hardware)
     except EegopsError as error:
         raise EegopsError(f"{task.title}: {error}") from None
     record = FitRecord(
@@ -68,6 +66,6 @@ def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tu
     )
     with layout.fits.building(task.name, fingerprint) as folder:
         write_fit(folder, record, task.scored, probabilities)
-        if task.needs_weights or 4 * sum(p.numel() for p in fitted.model.parameters()) <= MAX_SPARE_WEIGHTS_BYTES:
-            fitted.model.save(folder / WEIGHTS)
+        if task.needs_weights or fitted.model.is_small:
+            fitted.model.save((folder / WEIGHTS).with_suffix(fitted.model.suffix))
     shutil.rmtree(progress.folder, ignore_errors=True)

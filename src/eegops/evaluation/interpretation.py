@@ -106,7 +106,9 @@ def interpret(run: Run) -> Interpretation:
         found.pruned_inputs = pd.DataFrame({"input": _input_names(run, tensor)[fit.pruned]})
     reconstructs = experiment.training.method != "classifier"
     if reconstructs or experiment.network["kind"] == "ssfi-cnn":
-        model = StandardisedNetwork(experiment.network, tensor.shape, len(tensor.classes), experiment.training.scaling)
+        model = StandardisedNetwork(
+            experiment.network, tensor.shape, len(tensor.classes), experiment.training.scaling, tensor.signals
+        )
         model.load(weights_file(run.root, name))
         images = torch.from_numpy(tensor[test[np.linspace(0, len(test) - 1, 8 if reconstructs else 64).astype(int)]])
         if reconstructs:

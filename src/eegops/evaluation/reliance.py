@@ -14,6 +14,7 @@ import pandas as pd
 from eegops.common.store import Signals
 from eegops.evaluation.predictions import arrays_of
 from eegops.evaluation.runs import Run
+from eegops.models.estimators import is_estimator
 from eegops.representations import build_representation
 from eegops.representations.band_power import split_into_bands
 from eegops.results.epochs import open_epochs
@@ -64,7 +65,8 @@ def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
     with FlopCounterMode(display=False) as counter:
         label(first, epochs[first.index.to_numpy()])
     affordable = _FLOPS / max(1, counter.get_total_flops()) / size / len(epochs.signals.channels)
-    each_band = affordable >= 6 * _EXAMPLES[1] and size == 1
+    # The work of an estimator is not counted, and can be much.
+    each_band = affordable >= 6 * _EXAMPLES[1] and size == 1 and not is_estimator(run.job.experiment.network)
     count = min(len(groups), int(np.clip(affordable, *_EXAMPLES)))
     picked = rows.iloc[np.concatenate([groups[i] for i in np.linspace(0, len(groups) - 1, count).astype(int)])]
     return measure_reliance(partial(label, picked), epochs[picked.index.to_numpy()], epochs.signals, each_band), count

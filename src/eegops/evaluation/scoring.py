@@ -66,6 +66,8 @@ def further_scores(frame: pd.DataFrame, folds: list[FoldRecord]) -> Scores:
     """The spread from fold to fold; and the accuracy of one decision a subject, where each has one class."""
     table = pd.DataFrame([fold.metrics for fold in folds])
     scores = {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
+    if "auroc" in table:  # as MOABB reports it
+        scores["fold_auroc_mean"] = float(table["auroc"].mean())
     spread = table.filter(regex="^(accuracy|loss|mse|precision_.*|recall_.*|f1_.*)$").std().dropna()
     if labels_belong_to_subjects(frame):
         scores["subject_accuracy"] = accuracy(decide(pool(frame, ["subject"])))
@@ -81,6 +83,7 @@ def _caveats(run: Run, tensor: Store) -> list[str]:
         f"{run.protocol_name} could not test {some(untested)}": bool(untested)
         and run.protocol.model_a_subject
         and not job.limits.subjects,
+        "the order of its trials is unknown, so drift over time was not checked for": not job.in_time_order,
         "aligns each recording with its own unlabelled signal, test recordings too": method.cleaning.align,
         "pools each test subject's unlabelled trials into one decision": method.decision == "subject",
         "trained from scratch, without pretrained weights": from_scratch,

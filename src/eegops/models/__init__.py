@@ -1,17 +1,20 @@
 """Networks: plain ``nn.Module``s, built as ``Network(shape, n_classes, **options)``.
 
-`kind: hybrid-cnn` is ``NETWORK`` in ``hybrid_cnn.py``; `kind: package.module:Class` is anyone's.
+`kind: hybrid-cnn` is ``NETWORK`` in ``hybrid_cnn.py``; `kind: package.module:Class` is anyone's, and may
+be a scikit-learn estimator.
 """
 
-import inspect
 from functools import cache
 from typing import Any, get_type_hints
 
 from pydantic import create_model
 
-from eegops.common.errors import EegopsError, first_line
+from eegops.common.errors import EegopsError, first_line, matched
 from eegops.common.plugins import Plugins, is_own, own_class
 from eegops.common.settings import Settings, parse
+from eegops.common.store import Signals
+from eegops.models.arguments import full_kind, recipe_parameters, size_arguments
+from eegops.models.estimators import check_estimator, is_estimator
 
 NETWORKS = Plugins(__name__, "NETWORK")
 
@@ -22,12 +25,12 @@ def network_class(kind: Any, where: object = "network") -> type:
         return NETWORKS.load(kind, where)
     from torch import nn
 
-    return own_class(kind, nn.Module, "torch.nn.Module", where)
+    return own_class(kind, nn.Module, "torch.nn.Module, nor a scikit-learn estimator", where)
 
 
 @cache
 def _options_model(network: Any) -> type[Settings] | None:
-    parameters = list(inspect.signature(network).parameters.values())[2:]
+    parameters = recipe_parameters(network)
     if any(parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL) for parameter in parameters):
         return None
     hints = get_type_hints(network.__init__, include_extras=True) if network.__module__.startswith(__name__) else {}
@@ -39,31 +42,46 @@ def _options_model(network: Any) -> type[Settings] | None:
 
 def check_network(settings: dict[str, Any], where: object = "network") -> dict[str, Any]:
     """Validate a recipe's `network` against the class's arguments, and fill in the defaults of our own."""
+    settings = settings | {"kind": full_kind(settings.get("kind"), where)}
+    if is_estimator(settings, where):
+        return check_estimator(settings, where)
     options = {name: value for name, value in settings.items() if name != "kind"}
     model = _options_model(network_class(settings.get("kind"), where))
     if model and not is_own(settings["kind"]):
         options = parse(model, options, where).plain()
     elif model:
+        options = {str(matched(name, model.model_fields) or name): value for name, value in options.items()}
         parse(model, options, where)
     return {"kind": settings["kind"], **options}
 
 
-def build_network(settings: dict[str, Any], shape: tuple[int, ...], n_classes: int) -> Any:
+def _mean_over_time(network: Any, inputs: Any, logits: Any) -> Any:
+    return logits.flatten(2).mean(dim=2)
+
+
+def build_network(
+    settings: dict[str, Any], shape: tuple[int, ...], n_classes: int, signals: Signals | None = None
+) -> Any:
     """A network for examples of this shape."""
     import torch
 
     options = {name: value for name, value in settings.items() if name != "kind"}
     try:
-        network = network_class(settings["kind"])(tuple(shape), n_classes, **options)
+        cls = network_class(settings["kind"])
+        by_position, by_name = size_arguments(cls, tuple(shape), n_classes, signals)
+        network = cls(*by_position, **by_name | options)
         with torch.no_grad():
-            given = tuple(network.eval()(torch.zeros(2, *shape)).shape)
-    except (ValueError, RuntimeError, TypeError, IndexError) as error:
+            given = getattr(network.eval()(torch.zeros(2, *shape)), "shape", None)
+    except (ValueError, RuntimeError, TypeError, LookupError, AssertionError) as error:
         raise EegopsError(
             f"network {settings['kind']} does not fit examples of shape {tuple(shape)} ({first_line(error)}). "
             "Choose a representation that suits it."
         ) from None
-    if given != (2, n_classes):
+    if given is not None and len(given) > 2 and given[:2] == (2, n_classes):  # logits for each stretch of time
+        network.register_forward_hook(_mean_over_time)
+    elif given != (2, n_classes):
         raise EegopsError(
-            f"network {settings['kind']} gives {given} for 2 examples. Return (batch, {n_classes}) logits."
+            f"network {settings['kind']} gives {tuple(given) if given else 'no tensor'} for 2 examples. "
+            f"Return (batch, {n_classes}) logits."
         )
     return network.train()

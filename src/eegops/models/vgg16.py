@@ -1,31 +1,14 @@
 """VGG16 (Simonyan and Zisserman, 2014), under torchvision's parameter names."""
 
-from pathlib import Path
 from typing import Annotated
 
-import torch
 from pydantic import Field
 from torch import Tensor, nn
 
-from eegops.common.errors import EegopsError, first_line
 from eegops.common.settings import Count, Dropout
 from eegops.models.layers import Shape, fast_layout, rescale
 
 _BLOCKS = ((64, 64), (128, 128), (256, 256, 256), (512, 512, 512), (512, 512, 512))
-
-
-def read_weights(path: Path) -> dict[str, Tensor]:
-    """Tensors from a safetensors file, or from a PyTorch file through the loader that runs no code."""
-    try:
-        if path.suffix == ".safetensors":
-            from safetensors.torch import load_file
-
-            return load_file(path)
-        return dict(torch.load(path, map_location="cpu", weights_only=True))
-    except Exception as error:  # either loader fails on a wrong file with any type of error
-        raise EegopsError(
-            f"{path}: not a file of plain tensors ({first_line(error)[:60]}). Give VGG16's weights."
-        ) from None
 
 
 class Vgg16(nn.Module):
@@ -62,17 +45,14 @@ class Vgg16(nn.Module):
         if isinstance(self.to_colour, nn.Conv2d):
             nn.init.constant_(self.to_colour.weight, 1 / shape[0])
 
-    def load_pretrained(self, path: Path) -> None:
-        """Take all convolutions from the file, and the dense layers that have its shapes (``size`` 224)."""
+    def take_pretrained(self, weights: dict[str, Tensor]) -> list[str]:
+        """The names of what is taken: all convolutions, and the dense layers that have its shapes (``size`` 224)."""
         own = self.state_dict()
-        fitting = {
-            name: value
-            for name, value in read_weights(path).items()
-            if name in own and getattr(value, "shape", None) == own[name].shape
-        }
-        if missing := [name for name in own if name.startswith("features") and name not in fitting]:
-            raise EegopsError(f"{path}: no fitting '{missing[0]}'. Give weights in the layout of torchvision's vgg16.")
-        self.load_state_dict(fitting, strict=False)
+        return [
+            name
+            for name in own
+            if name.startswith("features") or (name in weights and weights[name].shape == own[name].shape)
+        ]
 
     def forward(self, images: Tensor) -> Tensor:
         """(batch, planes, height, width) to logits."""

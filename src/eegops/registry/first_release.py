@@ -37,6 +37,10 @@ class FirstPredictor:
         _refuse(interpolate)
         return self._model.predict(paths, **options)
 
+    def predict_loaded(self, source: Any, options: "Options", per_subject: bool) -> pd.DataFrame:
+        """It had no such method."""
+        raise EegopsError("eegops 0.1.0 labelled only files.")
+
     def request_body(self, path: Path, options: "Options") -> dict[str, Any]:
         """What to post to the served model."""
         _refuse(options.interpolate)

@@ -71,7 +71,7 @@ class Model:
 
     def predict(
         self,
-        paths: str | Path | Iterable[str | Path],
+        paths: str | Path | Iterable[str | Path] | Any,
         *,
         subject: str | None = None,
         events: Sequence[str] | None = None,
@@ -80,10 +80,12 @@ class Model:
         reader: dict[str, Any] | None = None,
         interpolate: bool = False,
     ) -> pd.DataFrame:
-        """Label files, or all recordings in folders: `recording, onset, predicted, p_<class>...`.
+        """Label files, all recordings in folders, or MNE's objects: `recording, onset, predicted, p_<class>...`.
 
         Args:
-            paths: Recordings in any format that eegops reads. Channels are matched by name, and resampled.
+            paths: Recordings in any format that eegops reads; an ``mne.io.Raw``; or ``mne.Epochs``, which each get a
+                row, in their order. Channels are matched by name, and resampled. A model that was trained on epochs
+                from Python also takes an array like theirs, (epochs, channels, samples) in µV.
             subject: Whose model of a bundle to use; by default the one that the path names.
             events: The codes to label at; by default those that marked the training trials.
             step: Label sliding windows this many seconds apart. A file without events gets windows anyway.
@@ -92,6 +94,11 @@ class Model:
             interpolate: Make up a channel that a recording lacks from the others, in place of an error.
         """
         with self._explained():
+            if isinstance(paths, np.ndarray) and paths.dtype.kind in "fiu" or hasattr(paths, "ch_names"):
+                from eegops.registry.predictor.inputs import Options
+
+                options = Options(subject, events, step, reader or {}, interpolate)
+                return self._cautioned(self._predictor.predict_loaded(paths, options, per_subject))
             answer = self._predictor.predict(
                 paths, subject=subject, events=events, step=step, per_subject=per_subject, reader=reader,
                 interpolate=interpolate,

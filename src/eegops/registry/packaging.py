@@ -33,8 +33,9 @@ def package_model(plan: TrainPlan, final: Run, runs: ModelRuns, verdict: Verdict
         members: dict[str | None, list[str]] = {}
         for index, fold in enumerate(record.folds):
             for member, fit in enumerate(fold.fits):
-                members.setdefault(fold.subject, []).append(file := weights_name(index, member))
-                shutil.copyfile(weights_file(root, fit), folder / file)
+                weights = weights_file(root, fit)
+                members.setdefault(fold.subject, []).append(file := weights_name(index, member, weights.suffix))
+                shutil.copyfile(weights, folder / file)
         package = ModelPackage(
             name=final.model_name,
             run=final.name,

@@ -12,7 +12,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from eegops.common.errors import EegopsError
 from eegops.common.files import folder_hash, hash_files, list_files
 from eegops.common.imports import PACKAGE, package_files, package_hash
-from eegops.common.plugins import is_installed, own_code, own_kinds
+from eegops.common.plugins import is_installed, own_code
+from eegops.models.estimators import modules_of
 from eegops.registry.isolation import ARCHIVE, CODE, Isolated, modules_in, unpacked_eegops
 from eegops.results.models import ModelPackage
 
@@ -20,7 +21,7 @@ from eegops.results.models import ModelPackage
 def _own_modules(package: ModelPackage) -> set[str]:
     """The top-level modules of the classes that it predicts with, other than those of eegops."""
     settings = package.record.settings
-    return {kind.partition(":")[0].partition(".")[0] for kind in own_kinds([settings.network, settings.representation])}
+    return (modules_of(settings.network) | modules_of(settings.representation)) - {PACKAGE.name}
 
 
 def _home(name: str) -> Path | None:
@@ -38,7 +39,7 @@ def _own_files(modules: set[str]) -> Iterator[tuple[Path, Path]]:
     pipelines = own_code()
     beside = {name: _home(name) for name in modules_in(pipelines)} if pipelines else {}
     homes = {home for home in beside.values() if home and home.parent == pipelines}
-    homes |= {home for home in map(_home, modules) if home and not is_installed(home) and home != PACKAGE}
+    homes |= {home for home in map(_home, modules) if home and not is_installed(home)}
     found = [(h.parent, h / name) for h in homes if h.is_dir() for name in list_files(h) if "__pycache__" not in name]
     found += [(home.parent, file) for home in homes if home.is_file() for file in (home, *home.parent.glob("*.*"))]
     code = {

@@ -8,7 +8,7 @@ from eegops.results.layout import Layout
 from eegops.results.record import Record
 from eegops.training.progress import Progress
 
-WEIGHTS = "weights.safetensors"
+WEIGHTS = "weights"
 _FILE, _ROWS, _PROBABILITIES = "fit.json", "rows.npy", "probabilities.npy"
 
 
@@ -48,8 +48,8 @@ def read_probabilities(root: Path, name: str, rows: np.ndarray) -> np.ndarray:
 
 
 def weights_file(root: Path, name: str) -> Path:
-    """Large weights are kept only for a run's first fold and for the hold-out."""
-    return Layout(root).fits / name / WEIGHTS
+    """Large weights are kept only for a run's first fold and for the hold-out. An estimator's are a skops file."""
+    return next((Layout(root).fits / name).glob(f"{WEIGHTS}.*"))
 
 
 def fit_progress(root: Path, name: str, fingerprint: str) -> Progress:

@@ -70,9 +70,9 @@ class ModelPackage(Record):
         return None if self.verdict.trusted else f"This model's verdict is {self.verdict}"
 
 
-def weights_name(fold: int, member: int) -> str:
-    """The file of one network."""
-    return f"weights-{fold}-{member}.safetensors"
+def weights_name(fold: int, member: int, suffix: str) -> str:
+    """The file of one network or estimator."""
+    return f"weights-{fold}-{member}{suffix}"
 
 
 def write_package(folder: Path, package: ModelPackage, card: str) -> None:

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from eegops.config.plan import EpochSpec, Job, TensorSpec
 from eegops.config.schema import Reported
-from eegops.datasets.spec import Dataset, Download, Simulation
+from eegops.datasets.spec import Dataset, Download, Moabb, Simulation
 from eegops.results.layout import Layout
 from eegops.results.record import Part, Record
 from eegops.training.spec import Hardware
@@ -34,6 +34,7 @@ class SourcePlan(Part):
     download: Download | None
     simulate: Simulation | None
     folder: str | None
+    moabb: Moabb | None = None
     codes: list[str] | None
     code: str
 
@@ -85,7 +86,7 @@ class TrainCode(Part):
 
 
 class TrainPlan(StagePlan):
-    """The jobs to train. `networks` has the hash of each kind's own code, and of the user's callbacks."""
+    """The jobs to train. `networks` has the hash of each class that they name, and of each file of weights."""
 
     stage = "train"
     code: TrainCode

@@ -15,7 +15,7 @@ class Source(Record):
 
     path: str
     hash: str
-    origin: Literal["simulated", "own", "mirror", "download"]
+    origin: Literal["simulated", "own", "mirror", "download", "moabb"]
     mirror_state: str | None = None
     listed_but_absent: list[str] = []
     without_checksum: list[str] = []

@@ -1,4 +1,4 @@
-"""Stage `fetch`: download, copy or simulate each dataset into data/raw/."""
+"""Stage `fetch`: download, copy or simulate each dataset, or take it from MOABB, into data/raw/."""
 
 from dataclasses import asdict
 from functools import partial
@@ -11,6 +11,7 @@ from eegops.common.files import digest, folder_hash, hash_files
 from eegops.common.workers import run_jobs
 from eegops.config.params import read_params
 from eegops.datasets.fetch import fetch_public, in_mirror, mirror_state
+from eegops.datasets.from_moabb import write_dataset
 from eegops.results import raw
 from eegops.results.layout import Layout
 from eegops.results.plan import FetchPlan, SourcePlan
@@ -40,6 +41,9 @@ def _fetch(root: Path, task: _Task) -> raw.Source:
         origin: dict[str, Any]
         if source.folder:
             origin, place = {"origin": "own"}, layout.recordings / source.folder
+        elif source.moabb:
+            write_dataset(source.moabb, files)
+            origin = {"origin": "moabb"}
         elif source.simulate:
             from eegops.datasets.simulate import write_simulation
 
@@ -70,7 +74,7 @@ def build(root: Path, plan: FetchPlan) -> None:
     tasks = [_Task(name, source, _own_files(root, source)) for name, source in plan.sources.items()]
     stale = [t for t in tasks if not Layout(root).raw.is_fresh(t.name, t.fingerprint) or mirror_changed(root, t.name)]
     compute = read_params(root).compute.on_this_machine()
-    if any(task.source.download and not in_mirror(task.name) for task in stale):
+    if any(task.source.moabb or (task.source.download and not in_mirror(task.name)) for task in stale):
         compute = compute.model_copy(update={"workers": 1})  # one download, and one progress bar, at a time
     fetched = run_jobs(partial(_fetch, root), stale, compute, "" if compute.workers == 1 else "Datasets")
     for task, source in zip(stale, fetched, strict=True):

@@ -3,12 +3,14 @@
 from pathlib import Path
 
 from eegops.common.environment import say
-from eegops.common.plugins import own_class, own_kinds
+from eegops.common.files import file_hash
+from eegops.common.plugins import own_kinds, own_object
 from eegops.config.code import class_hash, module_hash
 from eegops.config.configuration import Configuration
 from eegops.config.plan import Job, Planner
 from eegops.datasets.spec import Dataset
 from eegops.models import network_class
+from eegops.models.estimators import SKLEARN
 from eegops.representations import representation_class
 from eegops.results import plan
 from eegops.results.plan_inputs import PlanInputs
@@ -19,8 +21,26 @@ _NOT_FOR_READING = {"description": "", "credit": "", "studies": None, "per_subje
 def _source(dataset: Dataset, code: str) -> plan.SourcePlan:
     codes = list(dataset.labels.classes) if dataset.simulate else None
     return plan.SourcePlan(
-        download=dataset.download, simulate=dataset.simulate, folder=dataset.folder, codes=codes, code=code
+        download=dataset.download,
+        simulate=dataset.simulate,
+        folder=dataset.folder,
+        moabb=dataset.moabb,
+        codes=codes,
+        code=code,
     )
+
+
+def _parts_of_fits(root: Path, jobs: list[Job]) -> dict[str, str]:
+    """The hash of each class and of each local file of weights that the fits use."""
+    experiments = [job.experiment for job in jobs]
+    own = set(own_kinds([[each.network, each.training.plain()] for each in experiments]))
+    ours = {each.network["kind"] for each in experiments} - own - {SKLEARN}
+    files = {each.training.pretrained.source for each in experiments if each.training.pretrained}
+    hashes = {
+        kind: class_hash(network_class(kind) if kind in ours else own_object(kind, "recipe")) for kind in own | ours
+    }
+    hashes |= {name: file_hash(root / name) for name in files if (root / name).is_file()}
+    return dict(sorted(hashes.items()))
 
 
 def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
@@ -28,8 +48,6 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
     configuration, params = planner.configuration, planner.configuration.params
     datasets = {job.dataset: configuration.dataset(job.dataset) for job in jobs}
     recipes = {job.study: configuration.recipe(job.study) for job in jobs}
-    networks = sorted({job.experiment.network["kind"] for job in jobs})
-    helpers = sorted({kind for job in jobs for kind in own_kinds(job.experiment.training.plain())})
     representations = sorted({job.experiment.representation["kind"] for job in jobs})
     fetch_code = module_hash("stages.fetch")
     return plan.Plan(
@@ -47,8 +65,7 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
         ),
         plan.TrainPlan(
             code=plan.TrainCode(fit=module_hash("evaluation.fitting"), score=module_hash("stages.train")),
-            networks={kind: class_hash(network_class(kind)) for kind in networks}
-            | {kind: class_hash(own_class(kind, object, "object", "training")) for kind in helpers},
+            networks=_parts_of_fits(configuration.root, jobs),
             seed=params.seed,
             split_seed=params.split_seed,
             threads=params.compute.threads,
@@ -73,7 +90,7 @@ def run(root: Path) -> None:
     planner = Planner(Configuration(root))
     jobs = planner.jobs()
     make_plan(planner, jobs).write(root)
-    own = own_kinds([job.experiment.plain() for job in jobs])
-    PlanInputs.now(root).model_copy(update={"other_code": bool(own)}).record(root)
+    own = any(own_kinds(job.experiment.plain()) or job.experiment.training.pretrained for job in jobs)
+    PlanInputs.now(root).model_copy(update={"other_code": own}).record(root)
     names = dict.fromkeys(f"{job.dataset} (simulated)" if job.simulated else job.dataset for job in jobs)
     say(f"{len(jobs)} experiments on {', '.join(names)}")

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,8 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.callbacks import Checkpoint
 
+from eegops.training.fitted import Watcher
 from eegops.training.progress import CurveFile
-
-Watcher = Callable[[int, float], None]
-"""Called with the epoch and its validation loss; it may raise to end the fit."""
 
 
 class RecordCurves(pl.Callback):

@@ -58,10 +58,10 @@ class Classifier(pl.LightningModule):
         return functional.cross_entropy(logits, targets, reduction="none"), logits
 
     def freeze_parts(self) -> None:
-        """Those whose rate is 0."""
+        """Those whose rate is 0, and those that are frozen for good."""
         rates = self.learning_rates()
         for name, parameter in self.model.network.named_parameters():
-            parameter.requires_grad_(rates.get(name.split(".")[0], rates[None]) > 0)
+            parameter.requires_grad_(rates.get(name.split(".")[0], rates[None]) > 0 and name not in self.model.frozen)
 
     def setup(self, stage: str) -> None:
         """DDP's processes start with the metric's state in memory that they all share."""

@@ -5,8 +5,6 @@ class's arguments.
 """
 
 import inspect
-import re
-from collections.abc import Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
@@ -18,7 +16,7 @@ from pytorch_lightning import callbacks, loggers, profilers
 from pytorch_lightning.utilities.exceptions import MisconfigurationException
 from torch.optim import Optimizer, lr_scheduler
 
-from eegops.common.errors import EegopsError, first_line, suggest
+from eegops.common.errors import EegopsError, first_line, matched, suggest
 from eegops.common.plugins import is_own, own_class
 from eegops.training.spec import Training
 
@@ -35,18 +33,12 @@ _SET_ELSEWHERE = {
 }
 
 
-def _matched(name: object, known: Collection[str]) -> str | None:
-    """The known name, whatever the letter case and the dashes."""
-    loosely = {re.sub("[-_]", "", each).lower(): each for each in known}
-    return loosely.get(re.sub("[-_]", "", str(name)).lower())
-
-
 def _class(settings: dict[str, Any], library: ModuleType, parent: type, where: str) -> type:
     kind = settings.get("kind")
     if is_own(kind):
         return own_class(str(kind), parent, parent.__name__, where)
     known = {name: cls for name, cls in vars(library).items() if isinstance(cls, type) and issubclass(cls, parent)}
-    if (name := _matched(kind, known)) is None:
+    if (name := matched(kind, known)) is None:
         raise EegopsError(f"{where}: there is no `kind` '{kind}' in {library.__name__}. {suggest(kind, known)}")
     return known[name]
 
@@ -56,7 +48,7 @@ def _arguments(cls: type, given: dict[str, Any], where: str) -> dict[str, Any]:
     takes_any = any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values())
     arguments = {}
     for key, value in given.items():
-        name = key if key in parameters else _matched(key, parameters)
+        name = matched(key, parameters)
         if name is None and not takes_any:
             raise EegopsError(f"{where}: {cls.__name__} has no option '{key}'. {suggest(key, parameters)}")
         if isinstance(value, dict):  # stored settings have text for keys, also where they are epochs

@@ -26,10 +26,18 @@ class Augmentation(Settings):
 
 
 class Pretrained(Settings):
-    """Weights to start from: a file, or a URL, and its SHA-256."""
+    """Weights to start from: a file or a URL, and its SHA-256. The `head` starts anew; `freeze` fixes the rest."""
 
     source: str
     sha256: str | None = None
+    freeze: bool = added(False)
+    head: str | None = added(None)
+    strict: bool = added(True)
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether it is downloaded."""
+        return self.source.startswith(("http://", "https://"))
 
 
 class Training(Settings):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from safetensors.torch import load_file, save
 from torch import Tensor, nn
 
 from eegops.common.errors import EegopsError, first_line
+from eegops.common.store import Signals
 from eegops.models import build_network
 from eegops.training.devices import claim_device
 from eegops.training.spec import Hardware
@@ -21,6 +22,7 @@ CLIP_SD = 8.0
 Read = Callable[[np.ndarray], np.ndarray]
 _BLOCK_VALUES = 1_000_000
 _SCALING_VALUES = 50_000_000
+_SMALL_BYTES = 8_000_000
 
 
 def blocks(indices: np.ndarray, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
@@ -37,17 +39,34 @@ def _full_precision(device: torch.device) -> AbstractContextManager[Any]:
 class StandardisedNetwork(nn.Module):
     """Standardises, clips at 8 SD so that one artifact cannot swamp a batch, and applies the network."""
 
+    suffix = ".safetensors"
     mean: Tensor
     gain: Tensor
 
-    def __init__(self, network: dict[str, Any], shape: tuple[int, ...], n_classes: int, scaling: str) -> None:
+    def __init__(
+        self,
+        network: dict[str, Any],
+        shape: tuple[int, ...],
+        n_classes: int,
+        scaling: str,
+        signals: Signals | None = None,
+    ) -> None:
         super().__init__()
         self.shape, self.scaling = tuple(shape), scaling
-        self.network = build_network(network, shape, n_classes)
+        self.network = build_network(network, shape, n_classes, signals)
+        self.frozen = {name for name, weights in self.network.named_parameters() if not weights.requires_grad}
         kept = {"feature": len(shape), "plane": 1}.get(scaling, 0)
         self._over = (0, *range(1 + kept, 1 + len(shape)))
         self.register_buffer("mean", torch.zeros(*shape[:kept], *[1] * (len(shape) - kept)))
         self.register_buffer("gain", torch.ones_like(self.mean))
+
+    def train(self, mode: bool = True) -> Self:
+        """A batch norm whose statistics are ``frozen`` keeps them."""
+        super().train(mode)
+        for name in self.frozen:
+            if name.endswith(".running_mean"):
+                self.network.get_submodule(name.removesuffix(".running_mean")).eval()
+        return self
 
     def fit_scaling(self, read: Read, train: np.ndarray) -> None:
         """Take the mean and SD from training rows, an even sample of them where they are many."""
@@ -91,6 +110,11 @@ class StandardisedNetwork(nn.Module):
     def weights(self) -> dict[str, Tensor]:
         """Copies that share no memory, as safetensors needs them."""
         return {name: value.cpu().contiguous().clone() for name, value in self.state_dict().items()}
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the weights of every fold are worth keeping."""
+        return 4 * sum(weights.numel() for weights in self.parameters()) <= _SMALL_BYTES
 
     def save(self, path: Path) -> None:
         """Write the weights as safetensors."""

@@ -20,9 +20,10 @@ from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, first_line
-from eegops.training.callbacks import RecordCurves, Resumable, Watcher
+from eegops.training.callbacks import RecordCurves, Resumable
 from eegops.training.data import FoldData
 from eegops.training.devices import warn_of_slow_bfloat16
+from eegops.training.fitted import DivergedError, Watcher
 from eegops.training.modules import Classifier
 from eegops.training.options import REFUSALS, build_callbacks, trainer_options
 from eegops.training.progress import TRAIN, Progress
@@ -32,10 +33,6 @@ from eegops.training.spec import Training
 logging.getLogger("pytorch_lightning").setLevel(logging.ERROR)
 logging.getLogger("lightning_fabric").setLevel(logging.ERROR)
 logging.getLogger("pytorch_lightning.callbacks").setLevel(logging.INFO)
-
-
-class DivergedError(EegopsError):
-    """The loss was never a finite number."""
 
 
 def _read_checkpoint(path: Path | str) -> dict:

@@ -14,6 +14,8 @@ from eegops.common.errors import EegopsError
 from eegops.common.recall import balanced_accuracy
 from eegops.common.store import Store
 from eegops.results.layout import Layout
+from eegops.training.fit import fit
+from eegops.training.fitted import DivergedError
 from eegops.training.spec import Hardware, Training
 from eegops.tuning.space import Space
 
@@ -62,8 +64,6 @@ def run_trial(
     A trial that trails the median of earlier ones during its first fit is stopped. One that diverges fails alone.
     """
     from eegops.training.devices import device_type
-    from eegops.training.fit import fit
-    from eegops.training.trainer import DivergedError
 
     device_type(hardware)  # a missing GPU is no fault of this trial
     started = datetime.now()
@@ -91,6 +91,7 @@ def run_trial(
                 seed,
                 epochs=epochs,
                 hardware=hardware,
+                validation_only=True,
                 watcher=None if index else watch,
                 root=root,
                 downloads=Layout(root).downloads,

@@ -133,7 +133,7 @@ def from_raw(
     return recording
 
 
-def _onsets_are_true(values: np.ndarray, starts: np.ndarray, sfreq: float) -> bool:
+def onsets_are_true(values: np.ndarray, starts: np.ndarray, sfreq: float) -> bool:
     """Whether epochs that overlap by these onsets do share samples. Arrays are often given made-up onsets."""
     order, length, shared = np.argsort(starts, kind="stable"), values.shape[2], []
     shifts = np.round(np.diff(starts[order]) * sfreq).astype(int)
@@ -154,7 +154,7 @@ def from_epochs(
     values, sfreq = epochs.get_data([epochs.ch_names.index(name) for name in names]), float(epochs.info["sfreq"])
     count, _, length = values.shape
     starts, notes = None if event_seconds is None else event_seconds + epochs.tmin, []
-    if starts is None or not _onsets_are_true(values, starts, sfreq):
+    if starts is None or not onsets_are_true(values, starts, sfreq):
         starts = np.arange(count) * length / sfreq
         notes.append("where its epochs were cut from is not known, so the audit cannot see whether they overlap")
     data = samples_array(path, len(names), count * length)

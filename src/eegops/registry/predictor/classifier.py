@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,8 @@ from eegops.evaluation.predictions import decide, pool_examples
 from eegops.representations import build_representation
 from eegops.representations.base import represent
 from eegops.results.models import ModelPackage
+from eegops.training.fit import load_fitted
 from eegops.training.spec import Hardware
-from eegops.training.standardised import StandardisedNetwork
 
 Read = Callable[[np.ndarray], np.ndarray]
 
@@ -34,7 +35,7 @@ class Classifier:
         self._folder, self._package = folder, package
         self._representation = build_representation(package.record.settings.representation)
         self.hardware = Hardware()
-        self._ensembles: dict[str | None, list[StandardisedNetwork]] = {}
+        self._ensembles: dict[str | None, list[Any]] = {}
 
     def _owner(self, subject: str | None) -> str | None:
         """Whose ensemble labels this subject; None for the one that serves everyone."""
@@ -49,12 +50,12 @@ class Classifier:
             raise EegopsError(f"This bundle has no model for the subject '{subject}'. {suggest(subject, known)}")
         return subject
 
-    def _ensemble(self, owner: str | None) -> list[StandardisedNetwork]:
+    def _ensemble(self, owner: str | None) -> list[Any]:
         if owner not in self._ensembles:
             record = self._package.record
-            built = record.settings.network, record.data.shape, len(record.classes), record.settings.training.scaling
+            built = record.settings.network, record.settings.training, record.data.shape, len(record.classes)
             self._ensembles[owner] = [
-                StandardisedNetwork(*built).load(self._folder / Path(file).name)
+                load_fitted(self._folder / Path(file).name, *built, self._package.signals)
                 for file in self._package.members[owner]
             ]
         return self._ensembles[owner]

@@ -95,21 +95,23 @@ class Inputs:
             say(f"{name}: none of the model's events; labelling in sliding windows")
         return events
 
+    def input_of(self, name: str, recording: Recording, options: Options) -> Input:
+        """A recording with the events to label it at. Its problems are said."""
+        for problem in recording.warnings + find_problems(recording):
+            say(f"{name}: {problem}")
+        return Input(name, recording, [] if options.step else self._events(name, recording, options.events), options)
+
     def read(self, path: Path, options: Options) -> list[Input]:
-        """A file's recordings, whether or not it has the labels of the training files. Its problems are said."""
+        """A file's recordings, whether or not it has the labels of the training files."""
         recordings, found = (
             read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels)),
             [],
         )
         for name, recording in zip(part_names(str(path), recordings), recordings, strict=True):
-            for problem in recording.warnings + find_problems(recording):
-                say(f"{name}: {problem}")
-            events = [] if options.step else self._events(name, recording, options.events)
             # Several people in one file are told apart by it, wherever it lies.
             subject = options.subject or (
                 recording.subject if len(recordings) > 1 and not self._package.subjects else None
             )
-            found.append(
-                Input(name, recording, events, replace(options, subject=subject or self.subject_of(path, recording)))
-            )
+            own = replace(options, subject=subject or self.subject_of(path, recording))
+            found.append(self.input_of(name, recording, own))
         return found

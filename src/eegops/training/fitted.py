@@ -1,0 +1,64 @@
+"""What a fit is given beside its rows and settings, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegops.common.errors import EegopsError
+from eegops.common.store import Store
+from eegops.training.progress import Progress
+from eegops.training.spec import Hardware
+
+Watcher = Callable[[int, float], None]
+"""Called with the epoch and its validation loss; it may raise to end the fit."""
+
+
+class DivergedError(EegopsError):
+    """The loss was never a finite number."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """Augmentation takes its signals from ``epochs``. The fit goes on from what an earlier one left in ``progress``.
+
+    Pretrained weights are a file under ``root``, or are kept under ``downloads``. With ``validation_only`` nothing
+    but the validation rows will be predicted.
+    """
+
+    epochs: Store | None = None
+    hardware: Hardware = Hardware()
+    watcher: Watcher | None = None
+    progress: Progress | None = None
+    root: Path = Path()
+    downloads: Path = Path()
+    validation_only: bool = False
+
+
+@dataclass
+class Fitted:
+    """A model, its curves (one value an epoch) and, for an `mlp`, its pruned or its most distinct inputs.
+
+    A model that has learnt from its validation rows too has ``validated``: those rows, and what it said of them before.
+    """
+
+    model: Any
+    curves: dict[str, list[float]] = field(default_factory=dict)
+    best_epoch: int | None = None
+    pruned: list[int] | None = None
+    ranking: dict[str, list[int]] | None = None
+    validated: tuple[np.ndarray, np.ndarray] | None = None
+
+    def probabilities(self, tensor: Store, rows: np.ndarray, hardware: Hardware) -> np.ndarray:
+        """(rows, classes), none from a model that was fitted on that row. ``rows`` rise."""
+        if self.validated is None:
+            return self.model.probabilities(tensor.__getitem__, rows, hardware)
+        validation, said = self.validated
+        known = np.isin(rows, validation)
+        found = np.empty((len(rows), said.shape[1]))
+        found[known] = said[np.searchsorted(validation, rows[known])]
+        if not known.all():
+            found[~known] = self.model.probabilities(tensor.__getitem__, rows[~known], hardware)
+        return found
