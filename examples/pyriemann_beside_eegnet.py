@@ -16,4 +16,5 @@ result = eegops.evaluate(
     protocol={"kind": "cross-subject", "folds": 2},
     simulated=True,
 )
-print(result.leaderboard[["experiment", "protocol", "simulated", "balanced_accuracy", "balanced_chance", "verdict"]])
+print(result)
+print(result.predictions.query("experiment == 'tangent'").head())

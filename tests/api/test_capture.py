@@ -4,7 +4,7 @@ import linecache
 
 import pytest
 import torch
-from pytorch_lightning.callbacks import EarlyStopping
+from pytorch_lightning.callbacks import Callback, EarlyStopping
 
 from eegops import EegopsError
 from eegops.api.capture import module_text
@@ -58,5 +58,11 @@ def test_a_callback_gives_its_arguments_or_says_that_it_cannot(tmp_path):
         "mode": "max",
         "patience": 7,
     }
-    with pytest.raises(EegopsError, match="cannot be told from its attributes"):  # it stores the negative
-        writer.plain(EarlyStopping("val_loss", min_delta=0.1))
+    assert writer.plain(EarlyStopping("val_loss", min_delta=0.1))["min_delta"] == 0.1
+
+    class Forgets(Callback):
+        def __init__(self, every=1):
+            self.period = 2 * every
+
+    with pytest.raises(EegopsError, match="cannot be told from its attributes"):
+        writer.plain(Forgets(3))

@@ -42,6 +42,6 @@ def test_the_notebook_makes_its_own_project_and_shows_bars_and_the_result(tmp_pa
     nbformat.write(notebook, tmp_path / "executed.ipynb")
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     said = "".join(output.get("text", "") for output in outputs)
-    result, answer = (output["data"]["text/html"] for output in outputs if "data" in output)
-    assert f"Made the project {tmp_path / 'eegops-project'}" in said and "█" in said
+    bar, result, answer = (output["data"]["text/html"] for output in outputs if "data" in output)
+    assert f"Made the project {tmp_path / 'eegops-project'}" in said and "<progress" in bar
     assert "linear" in result and "data:image/png" in result and "p_left" in answer

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager
 from pathlib import Path
@@ -50,7 +51,8 @@ def _working_in(root: Path) -> Iterator[None]:
     here = [str(Path.cwd())] if "" in sys.path and str(Path.cwd()) not in sys.path else []
     sys.path += here  # so that a package beside the notebook is still found
     try:
-        with chdir(root):
+        with chdir(root), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "IProgress not found")  # of a library's own bars, which are off
             yield
     finally:
         for name in [name for name in os.environ if name.endswith("_NUM_THREADS")]:

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import invalidate_caches
 from pathlib import Path
 from types import FunctionType
@@ -35,27 +36,23 @@ def _is_estimator(value: Any) -> bool:
 
 def _arguments(instance: Any) -> dict[str, Any]:
     """What an object was made with, going by its attributes; checked by making it again."""
-    cls, state = type(instance), vars(instance)
-    stored = {
-        name: state.get(name, state.get(f"_{name}", p.default))
-        for name, p in inspect.signature(cls).parameters.items()
-        if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-    }
-    given = {
-        name: value
-        for name, value in stored.items()
-        if repr(value) != repr(inspect.signature(cls).parameters[name].default)
-    }
-    try:
-        same = inspect.Parameter.empty not in stored.values() and _state(cls(**given)) == _state(instance)
-    except (TypeError, ValueError):
-        same = False
-    if not same:
-        raise EegopsError(
-            f"The arguments of this {cls.__name__} cannot be told from its attributes. "
-            f"Pass {{'kind': {cls.__name__}, ...}}, with the arguments as further keys."
-        )
-    return given
+    cls, state, given = type(instance), vars(instance), {}
+    for name, parameter in inspect.signature(cls).parameters.items():
+        value = state.get(name, state.get(f"_{name}", parameter.default))
+        if repr(value) != repr(parameter.default):
+            given[name] = value
+    # EarlyStopping keeps its `min_delta` with the sign of its mode.
+    for arguments in (
+        given,
+        {name: abs(value) if isinstance(value, float) else value for name, value in given.items()},
+    ):
+        with suppress(TypeError, ValueError):
+            if _state(cls(**arguments)) == _state(instance):
+                return arguments
+    raise EegopsError(
+        f"The arguments of this {cls.__name__} cannot be told from its attributes. "
+        f"Pass {{'kind': {cls.__name__}, ...}}, with the arguments as further keys."
+    )
 
 
 def _state(instance: Any) -> str:

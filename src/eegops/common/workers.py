@@ -2,14 +2,13 @@
 
 import os
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from eegops.common.environment import say
+from eegops.common.bars import with_bar
 from eegops.common.errors import EegopsError, first_line
 from eegops.common.imports import package_hash
 from eegops.common.plugins import OwnCode, current_own_code, switch_own_code
@@ -17,7 +16,6 @@ from eegops.common.settings import Count, Settings
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-_BAR = "{desc:14}{bar} {n}/{total} [{elapsed}<{remaining}]"
 
 
 class Compute(Settings):
@@ -124,16 +122,5 @@ def run_jobs(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comput
     """Apply ``work`` to each job and return the results in the jobs' order. A title shows progress."""
     if not jobs:
         return []
-    from tqdm import tqdm
-
-    results: dict[int, Any] = {}
-    shown = time.monotonic()
-    interactive = sys.stderr.isatty() or "ipykernel" in sys.modules
-    with tqdm(total=len(jobs), desc=title, disable=not (title and interactive), ncols=80, bar_format=_BAR) as bar:
-        for index, result in _completed(work, jobs, compute):
-            results[index] = result
-            bar.update()
-            if title and not interactive and (time.monotonic() - shown > 30 or len(results) == len(jobs)):
-                say(f"{title}: {len(results)}/{len(jobs)}")
-                shown = time.monotonic()
+    results = dict(with_bar(_completed(work, jobs, compute), len(jobs), title))
     return [results[index] for index in range(len(jobs))]

@@ -5,6 +5,7 @@ from typing import Any
 
 from eegops.common.errors import EegopsError, first_line, matched, suggest
 from eegops.common.store import Signals
+from eegops.datasets.channels import MONTAGE
 
 BRAINDECODE = "braindecode"
 BY_NAME = ("shape", "n_classes", "n_outputs", "n_chans", "n_channels", "n_times", "sfreq", "chs_info")
@@ -37,6 +38,8 @@ def _by_position(network: type) -> bool:
 def recipe_parameters(network: type) -> list[inspect.Parameter]:
     """Those of the class that a recipe may give. One that eegops fills in has None for its default."""
     parameters = list(inspect.signature(network).parameters.values())[2 if _by_position(network) else 0 :]
+    if network.__module__.startswith(BRAINDECODE):  # its **kwargs are for retired names, and would swallow a typo
+        parameters = [parameter for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
     return [p.replace(default=None) if p.name in BY_NAME and p.default is p.empty else p for p in parameters]
 
 
@@ -44,7 +47,7 @@ def _channels(signals: Signals) -> list[dict[str, Any]]:
     import mne
 
     info = mne.create_info(list(signals.channels), signals.sfreq, "eeg")
-    return info.set_montage("standard_1005", match_case=False, on_missing="ignore", verbose="ERROR")["chs"]
+    return info.set_montage(MONTAGE, match_case=False, on_missing="ignore", verbose="ERROR")["chs"]
 
 
 def size_arguments(

@@ -121,11 +121,11 @@ class StandardisedNetwork(nn.Module):
         path.write_bytes(save(self.weights()))
 
     def load(self, path: Path) -> "StandardisedNetwork":
-        """Read weights that ``save`` wrote."""
+        """Read weights that ``save`` wrote, to predict with."""
         try:
             self.load_state_dict(load_file(path))
         except (SafetensorError, RuntimeError) as error:
             raise EegopsError(
                 f"{path}: damaged, or another network's weights ({first_line(error)}). Restore it."
             ) from None
-        return self.eval()
+        return self.eval().requires_grad_(False)

@@ -40,7 +40,16 @@ def choose_experiment(
     if experiment and experiment not in known:
         raise EegopsError(f"--experiment: there is no '{experiment}' in {some(studies)}. {suggest(experiment, known)}")
     study = known[experiment] if experiment else studies[0]
-    datasets = [dataset] if dataset else configuration.datasets_of(study)
+    names = [experiment] if experiment else configuration.experiment_names(study)
+    datasets = (
+        [dataset]
+        if dataset
+        else [
+            own
+            for own in configuration.datasets_of(study)
+            if any(own in (configuration.experiment(study, name, own).only or [own]) for name in names)
+        ]
+    )
     if not datasets:
         raise EegopsError(
             f"The study {study} has no dataset for `data: {configuration.params.data}`. Name one with --dataset."
