@@ -59,6 +59,18 @@ def one_schema(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="module", autouse=True)
+def blank_figures(request):
+    """Rendering is a third of a small project's time. A module that has the marker `figures` gets real ones."""
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("figures"):
+            patch.setattr(Figure, "savefig", lambda figure, file, **options: Image.new("L", (1, 1)).save(file, "png"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared(tmp_path_factory):
     """A function from a dataset's name to its real files, unpacked once."""

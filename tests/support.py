@@ -44,6 +44,11 @@ MLP = {
     "network": {"kind": "mlp", "hidden": 8},
     "training": {"learning_rate": 0.01, "epochs": 8, "batch_size": 32},
 }
+# For tests that start a process for each stage, and are not about training: this one needs no torch.
+WITHOUT_TORCH = {
+    "experiments": {"mlp": {"network": {"kind": "sklearn.linear_model:LogisticRegression", "C": 1.0}}},
+    "protocols": {"cross-subject": {"folds": 2}},
+}
 RECIPE = {
     "data": {"simulated": ["toy"]},
     "protocols": {"cross-subject": {"kind": "cross-subject", "folds": 4}},

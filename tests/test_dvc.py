@@ -16,8 +16,8 @@ from eegops.common.text import read_yaml
 from eegops.project import reproduction
 from support import (
     BIN,
-    MLP,
     REPO,
+    WITHOUT_TORCH,
     assert_same_predictions,
     edit,
     make_project,
@@ -36,7 +36,7 @@ COLUMNS += "balanced_ci_low balanced_ci_high balanced_chance auroc_ci_low auroc_
 @pytest.mark.slow
 def test_a_project_from_no_git_to_experiments(tmp_path):
     root = with_dvc(
-        make_project(tmp_path / "project", params={"overrides": {"toy": {"mlp": {"training": MLP["training"]}}}})
+        make_project(tmp_path / "project", None, WITHOUT_TORCH, {"overrides": {"toy": {"mlp": {"network": {"C": 1}}}}})
     )
     shell(root, "eegops", "repro")
     board = pd.read_csv(root / "reports/leaderboard.csv")
@@ -50,7 +50,7 @@ def test_a_project_from_no_git_to_experiments(tmp_path):
     shell(root, "git", "init", "-q")
     shell(root, "git", "add", ".")
     shell(root, "git", "commit", "-qm", "Start")
-    rate = "overrides.toy.mlp.training.learning_rate=0.003"
+    rate = "overrides.toy.mlp.network.C=0.5"
     said = shell(root, "dvc", "exp", "run", "--temp", "-S", rate, "--name", "aside")
     assert "Running stage 'train'" in said.stdout and "Running stage 'represent'" not in said.stdout
     assert "registers no model" in said.stderr and aliases(root) == {"champion": 1}
@@ -75,7 +75,10 @@ def test_dvc_finds_eegops_under_any_shell_and_an_upgrade_reruns_what_it_changed(
     commands = [stage["cmd"] for stage in read_yaml(REPO / "dvc.yaml")["stages"].values()]
     assert all(re.fullmatch("[a-z ]+", command) for command in commands)  # so cmd takes them too
     shell(tmp_path, "eegops", "init", "study")
-    root, installed = make_project(tmp_path / "study"), shutil.copytree(REPO / "src", tmp_path / "installed")
+    root, installed = (
+        make_project(tmp_path / "study", recipe=WITHOUT_TORCH),
+        shutil.copytree(REPO / "src", tmp_path / "installed"),
+    )
     env = {"PYTHONPATH": str(installed), "PATH": os.defpath, "SHELL": shutil.which("tcsh") or "/bin/sh"}
     shell(root, BIN / "dvc", "repro", "represent", env=env)
     with (installed / "eegops/representations/band_power.py").open("a") as file:
@@ -124,7 +127,9 @@ def test_help_and_early_stages_import_only_what_they_use(tmp_path):
 
     assert not {"numpy", "pydantic", "rich"} & loaded("eegops.cli.app")
     assert not {"torch", "mlflow", "sklearn", "matplotlib"} & loaded("eegops.stages.represent, eegops.stages.train")
-    assert "torch" not in loaded("eegops.stages.register, eegops.stages.report")
+    for_estimators = "eegops.training.fit, eegops.evaluation.interpretation, eegops.registry.predictor"
+    assert "torch" not in loaded(f"eegops.stages.register, eegops.stages.report, {for_estimators}")
+    assert "pytorch_lightning" not in loaded("eegops.training.network_fit")
 
 
 def test_a_job_in_series_gets_its_threads_although_it_imports_torch_itself(tmp_path):

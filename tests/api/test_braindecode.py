@@ -48,7 +48,7 @@ def test_pretrained_weights_load_but_for_the_final_layer(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["Deep4Net", "EEGConformer", "ATCNet", "FBCNet", "EEGTCNet", "TSception", "BDTCN", "dgcnn"]
+    "name", ["Deep4Net", "EEGConformer", "ATCNet", "FBCNet", "EEGTCNet", "TSception", "BDTCN", "dgcnn", "Labram"]
 )
 def test_other_models_are_built_for_our_shapes(name):
     signals = Signals(tuple(CHANNELS), 250, 1000)

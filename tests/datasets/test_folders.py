@@ -29,7 +29,9 @@ INSPECTED = {  # channels, rate, samples, and the channels left out
 }
 
 
-@pytest.mark.parametrize("name", DRAFTED)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow if name == "bonn" else ()) for name in DRAFTED]
+)
 def test_a_folder_is_worked_out(shared, name):
     sfreq, people, trials, channels, rate, note = DRAFTED[name]
     draft = draft_dataset(shared("folders") / name, "own", Choices(reader={"sfreq": sfreq} if sfreq else {}))

@@ -36,6 +36,7 @@ def test_identity_in_uci(shared, tmp_path, monkeypatch):
     assert found["Subject identity"].values["shuffled"] > 0.95
 
 
+@pytest.mark.slow
 def test_overlap_and_time_in_emotiv(shared, tmp_path, monkeypatch):
     found = controls_on(
         tmp_path, monkeypatch, "emotiv-relax", "serial", {"epochs": {"sfreq": 128, "window": 1, "hop": 0.5}}
@@ -45,6 +46,7 @@ def test_overlap_and_time_in_emotiv(shared, tmp_path, monkeypatch):
     assert found["Class and time"].warning
 
 
+@pytest.mark.slow
 def test_the_eyes_in_physionet(shared, tmp_path, monkeypatch):
     slow = {"representation": {"kind": "waveform", "baseline": 0.1, "bins": 16}}
     found = controls_on(tmp_path, monkeypatch, "physionet-imagery", "cross-subject", slow)

@@ -7,9 +7,9 @@ from statsmodels.stats.multitest import multipletests
 from torchmetrics.functional.classification import multiclass_calibration_error
 
 from eegops.evaluation import metrics, significance
+from eegops.evaluation.activations import maximise_filters
 from eegops.evaluation.doubts import Faults
 from eegops.evaluation.evidence import weigh
-from eegops.evaluation.interpretation import maximise_filters
 from eegops.evaluation.intervals import intervals
 from eegops.evaluation.permutations import Null, permuted_labels
 from eegops.evaluation.predictions import decide, hits

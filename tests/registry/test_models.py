@@ -18,6 +18,7 @@ from eegops.registry import tracking
 from eegops.registry.predictor.inputs import Options
 from support import CHANNELS, REPO, TO_REGISTER, edit, make_project, run_stages
 
+pytestmark = pytest.mark.figures
 TINY = {"training": {"epochs": 1, "steps": 1, "batch_size": 8}, "budgets": {"quick": {"folds": 1, "subjects": 4}}}
 STUDIES = {
     "autoencoder": ("parallel-tied", {"protocols": ["cross-subject"]}),

@@ -17,6 +17,7 @@ from eegops.training.fit import fit
 from eegops.training.spec import Hardware, Training
 from support import (
     TO_REGISTER,
+    WITHOUT_TORCH,
     assert_same_predictions,
     edit,
     free_port,
@@ -59,7 +60,8 @@ def named(root, study, **options):
 def test_a_team_shares_runs_data_and_the_champion_and_dask_equals_serial(lab, tmp_path):
     import boto3
 
-    first, serial = with_dvc(named(tmp_path / "first", "team")), named(tmp_path / "serial", "team")
+    first, serial = (named(tmp_path / name, "team", recipe=WITHOUT_TORCH) for name in ("first", "serial"))
+    edit(with_dvc(first) / "params.yaml", {"live_tracking": True})
     team = lab.keys | {"MLFLOW_TRACKING_URI": lab.tracking, "DASK_SCHEDULER_ADDRESS": lab.scheduler}
     shell(first, "sh", "-c", "git init -q && dvc remote add -d lab s3://eegops/dvc")
     said = shell(first, "eegops", "repro", env=team)

@@ -10,7 +10,7 @@ import torch
 from pytorch_lightning.callbacks import StochasticWeightAveraging
 
 from eegops import EegopsError
-from eegops.training import network_fit
+from eegops.training import phases
 from eegops.training.data import draw_batches
 from eegops.training.fit import fit
 from eegops.training.options import check_options
@@ -70,7 +70,7 @@ def test_a_batch_is_a_minibatch_and_what_a_callback_logs_is_a_curve(tensor, tmp_
 @pytest.mark.parametrize("stacked", [3, 64])
 def test_many_steps_a_batch_give_the_same_result(tensor, monkeypatch, stacked):
     single = trained(tensor, schedule="cosine", callbacks=["Callback"])
-    monkeypatch.setattr(network_fit, "_STACKED", stacked)
+    monkeypatch.setattr(phases, "_STACKED", stacked)
     assert_same(single, trained(tensor, schedule="cosine"))
 
 

@@ -24,6 +24,10 @@ def _one_group(pattern: str) -> str:
     return pattern
 
 
+def _lowered(given: Any) -> Any:
+    return {str(key).strip().lower(): value for key, value in given.items()} if isinstance(given, dict) else given
+
+
 Inside = Annotated[str, AfterValidator(_inside)]
 Pattern = Annotated[str, AfterValidator(_one_group)]
 UNKNOWN = "unknown"
@@ -197,13 +201,13 @@ class Dataset(Settings):
     @classmethod
     def _as_moabb_has_it(cls, given: Any) -> Any:
         """Its name alone will do, and its files are laid out in one way."""
-        key = next((key for key in given if str(key).lower() == "moabb"), None) if isinstance(given, dict) else None
-        if key is None or not given[key]:
+        lowered = _lowered(given)
+        if not isinstance(lowered, dict) or not lowered.get("moabb"):
             return given
-        source = {"dataset": given[key]} if isinstance(given[key], str) else given[key]
-        labels = given.get("labels") or {}
+        source, labels = lowered["moabb"], _lowered(lowered.get("labels") or {})
         labels = {"from": "annotations"} | labels if isinstance(labels, dict) else labels
-        return {"session": SESSION_FOLDER} | given | {key: source, "labels": labels}
+        source = {"dataset": source} if isinstance(source, str) else source
+        return {"session": SESSION_FOLDER} | lowered | {"moabb": source, "labels": labels}
 
     @property
     def holds_waveforms(self) -> bool:

@@ -47,10 +47,17 @@ def measure_reliance(
     return pd.DataFrame(found, columns=["channel", "band", "reliance"])
 
 
-def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
-    """``measure_reliance`` of the run's model, on as many held-out examples as its speed allows; and their number."""
+def _operations(predict: Callable[[], object]) -> int:
     from torch.utils.flop_counter import FlopCounterMode
 
+    predict()  # builds the networks, which is not to be counted
+    with FlopCounterMode(display=False) as counter:
+        predict()
+    return max(1, counter.get_total_flops())
+
+
+def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
+    """``measure_reliance`` of the run's model, on as many held-out examples as its speed allows; and their number."""
     epochs = open_epochs(run.root, run.job.epochs)
     size = build_representation(run.job.experiment.representation).trials_per_example()
     rows = epochs.rows[epochs.rows[run.holdout_unit].isin(run.held_out)]
@@ -61,12 +68,12 @@ def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
         return classify(values.__getitem__, picked)
 
     first = rows.iloc[groups[0]]
-    label(first, epochs[first.index.to_numpy()])  # builds the networks, which is not to be counted
-    with FlopCounterMode(display=False) as counter:
-        label(first, epochs[first.index.to_numpy()])
-    affordable = _FLOPS / max(1, counter.get_total_flops()) / size / len(epochs.signals.channels)
-    # The work of an estimator is not counted, and can be much.
-    each_band = affordable >= 6 * _EXAMPLES[1] and size == 1 and not is_estimator(run.job.experiment.network)
+    if is_estimator(run.job.experiment.network):  # its work cannot be counted, and can be much
+        affordable, each_band = float(_EXAMPLES[1]), False
+    else:
+        operations = _operations(partial(label, first, epochs[first.index.to_numpy()]))
+        affordable = _FLOPS / operations / size / len(epochs.signals.channels)
+        each_band = affordable >= 6 * _EXAMPLES[1] and size == 1
     count = min(len(groups), int(np.clip(affordable, *_EXAMPLES)))
     picked = rows.iloc[np.concatenate([groups[i] for i in np.linspace(0, len(groups) - 1, count).astype(int)])]
     return measure_reliance(partial(label, picked), epochs[picked.index.to_numpy()], epochs.signals, each_band), count

@@ -13,7 +13,7 @@ from eegops.common.errors import EegopsError, first_line, matched
 from eegops.common.plugins import Plugins, is_own, own_class
 from eegops.common.settings import Settings, parse
 from eegops.common.store import Signals
-from eegops.models.arguments import full_kind, recipe_parameters, size_arguments
+from eegops.models.arguments import full_kind, name_channels, recipe_parameters, size_arguments
 from eegops.models.estimators import check_estimator, is_estimator
 
 NETWORKS = Plugins(__name__, "NETWORK")
@@ -70,12 +70,13 @@ def build_network(
         cls = network_class(settings["kind"])
         by_position, by_name = size_arguments(cls, tuple(shape), n_classes, signals)
         network = cls(*by_position, **by_name | options)
+        name_channels(network, shape, signals)
         with torch.no_grad():
             given = getattr(network.eval()(torch.zeros(2, *shape)), "shape", None)
     except (ValueError, RuntimeError, TypeError, LookupError, AssertionError) as error:
         raise EegopsError(
             f"network {settings['kind']} does not fit examples of shape {tuple(shape)} ({first_line(error)}). "
-            "Choose a representation that suits it."
+            "Choose a representation that suits it, or change its options."
         ) from None
     if given is not None and len(given) > 2 and given[:2] == (2, n_classes):  # logits for each stretch of time
         network.register_forward_hook(_mean_over_time)

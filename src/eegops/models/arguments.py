@@ -1,6 +1,7 @@
 """How the class of a network is told the size of its input. braindecode's models, and many others, take it by name."""
 
 import inspect
+from functools import partial
 from typing import Any
 
 from eegops.common.errors import EegopsError, first_line, matched, suggest
@@ -17,13 +18,14 @@ def full_kind(kind: Any, where: object) -> Any:
     if module != BRAINDECODE:
         return kind
     try:
-        from braindecode.models.util import models_dict
+        from braindecode import models
     except (ImportError, OSError, RuntimeError) as error:  # torchaudio fails in these ways beside another torch
         raise EegopsError(
             f"{where}: cannot import braindecode ({first_line(error)}). Install eegops with its `braindecode` extra."
         ) from None
-    if (found := matched(name, models_dict)) is None:
-        raise EegopsError(f"{where}: braindecode has no model '{name}'. {suggest(name, models_dict)}")
+    known = [each for each, cls in vars(models).items() if isinstance(cls, type) and hasattr(cls, "forward")]
+    if (found := matched(name, known)) is None:
+        raise EegopsError(f"{where}: braindecode has no model '{name}'. {suggest(name, known)}")
     return f"{BRAINDECODE}.models:{found}"
 
 
@@ -63,3 +65,13 @@ def size_arguments(
         if "chs_info" in wanted and shape[0] == len(signals.channels):
             known["chs_info"] = _channels(signals)
     return (shape, n_classes) if by_position else (), {name: known[name] for name in wanted if name in known}
+
+
+def name_channels(network: Any, shape: tuple[int, ...], signals: Signals | None) -> None:
+    """Give `ch_names` to a ``forward`` that takes them, as those of some foundation models do."""
+    if signals and shape[0] == len(signals.channels) and "ch_names" in inspect.signature(network.forward).parameters:
+        network.register_forward_pre_hook(partial(_with_names, list(signals.channels)), with_kwargs=True)
+
+
+def _with_names(names: list[str], network: Any, arguments: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    return arguments, {"ch_names": names} | options
