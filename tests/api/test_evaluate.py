@@ -2,7 +2,9 @@
 
 import io
 import os
+import sys
 
+import mlflow
 import mne
 import numpy as np
 import pandas as pd
@@ -19,10 +21,11 @@ from torch import nn
 import eegops
 from eegops.api import evaluation
 from eegops.common.files import list_files
+from eegops.common.settings import merge
 from eegops.training import fit
 from eegops.transforms import Spectrum
 from simulated import CHANNELS, imagery_epochs
-from support import bare_project, modified, run_stages, shell
+from support import WITHOUT_TORCH, bare_project, make_project, modified, run_stages, shell
 
 PROTOCOL = {"kind": "cross-subject", "folds": 3}
 PIPELINE = make_pipeline(CSP(4), LinearDiscriminantAnalysis())
@@ -81,7 +84,7 @@ def test_its_model_gives_them_again_in_a_new_process_and_from_memory(epochs, res
         np.testing.assert_allclose(answer["p_left"], theirs, atol=1e-5)
     np.testing.assert_allclose(model.predict(longer)["p_left"], theirs[1:-1], atol=1e-5)
     assert model.predict(longer)["onset"].tolist() == list(range(2, 2 * len(held) - 2, 2))
-    with pytest.raises(eegops.EegopsError, match="reads 2 s.*last 1"):
+    with pytest.raises(eegops.EegopsError, match="reads from 0 to 2 s.*from 0 to 1.0"):
         model.predict(epochs[:3].crop(0, 1))
     files = list_files(model.folder.parents[1])
     assert any(name.endswith(".skops") for name in files) and not [name for name in files if name.endswith(".pkl")]
@@ -97,13 +100,34 @@ def test_a_second_call_and_the_stages_train_nothing_again(epochs, result, monkey
     assert modified(result.project / "results/fits") == before
 
 
+def test_a_bundle_labels_each_epoch_with_its_own_subjects_model_from_a_cut_before_the_event(tmp_path):
+    dataset = {"simulate": {"subjects": 2}, "per_subject": True, "epochs": {"start": -0.25}}
+    run_stages(
+        root := make_project(
+            tmp_path, dataset, merge(WITHOUT_TORCH, {"experiments": {"mlp": {"protocols": ["serial"]}}})
+        )
+    )
+    model, parts, expected = eegops.load_model(root / "results/models/toy-toy"), [], []
+    for subject in ("sim02", "sim01"):
+        raw = mne.io.read_raw_edf(file := root / f"data/raw/toy/files/{subject}/{subject}-1.edf", verbose="ERROR")
+        expected.append(model.predict(file))
+        np.testing.assert_allclose(model.predict(raw, subject=subject)["p_left"], expected[-1]["p_left"], atol=1e-5)
+        metadata = pd.DataFrame({"subject": [subject] * 24})
+        parts.append(mne.Epochs(raw, tmin=-0.375, tmax=0.875, baseline=None, metadata=metadata, verbose="ERROR"))
+    np.testing.assert_allclose(model.predict(parts[0])["onset"], expected[0]["onset"])
+    order = np.random.default_rng(0).permutation(48)
+    mixed = mne.concatenate_epochs(parts, verbose="ERROR")[order]
+    np.testing.assert_allclose(model.predict(mixed)["p_left"], pd.concat(expected)["p_left"].iloc[order], atol=1e-5)
+    assert sorted(model.predict(mixed, per_subject=True)["recording"]) == ["sim01", "sim02"]
+
+
 def test_it_shows_the_verdict_the_table_and_figures(result):
     page = result._repr_html_()
     assert result.reason in page and "(simulated)" in page and page.count("data:image/png") == 4
     assert "csp-lda" in repr(result) and "&lt;i&gt;right" in result.report.read_text()
 
 
-def test_classes_and_functions_of_a_notebook_are_stored_and_an_edit_makes_a_new_version(epochs, tmp_path):
+def test_classes_and_functions_of_a_notebook_are_stored_and_an_edit_makes_a_new_version(epochs, tmp_path, monkeypatch):
     floor = 1e-3
 
     def safe_log(values):
@@ -129,6 +153,12 @@ def test_classes_and_functions_of_a_notebook_are_stored_and_an_edit_makes_a_new_
         np.testing.assert_allclose(
             each.model.predict(epochs[logged["epoch"].to_numpy()])["p_left"], logged["p_left"], atol=1e-5
         )
+
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    served = mlflow.pyfunc.load_model(str(results[0].model.folder.parents[1]))
+    first = epochs[held[0]["epoch"].iloc[:1].to_numpy()].get_data(units="uV")[0]
+    answer = served.predict(pd.DataFrame(first.T, columns=CHANNELS), params={"onsets": [0.0], "durations": [2.0]})
+    assert answer["p_left"].tolist() == pytest.approx(held[0]["p_left"].iloc[:1].tolist(), abs=1e-5)
 
 
 @pytest.mark.parametrize(

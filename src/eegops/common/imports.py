@@ -30,8 +30,13 @@ def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:
 
 @lru_cache(maxsize=1024)
 def _mentions(source: bytes) -> tuple[set[str], set[str]]:
-    modules, templates = set(), set()
-    for node in _run_time_nodes(ast.parse(source)):
+    modules: set[str] = set()
+    templates: set[str] = set()
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:  # a file that cannot run imports nothing
+        return modules, templates
+    for node in _run_time_nodes(tree):
         if isinstance(node, ast.Import):
             modules |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):

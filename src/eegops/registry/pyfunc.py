@@ -48,10 +48,12 @@ def _load_pyfunc(data_path: str) -> Served:
     return Served(Model(Path(data_path)))
 
 
-def _requirements(model: ModelPackage) -> list[str]:
+def _requirements(model: ModelPackage, package: Path) -> list[str]:
     """Its libraries as installed. eegops itself travels with the model, as code."""
     names = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("eegops") or () if "extra ==" not in line]
-    needed = [name for name in dict.fromkeys(names + own_distributions(model)) if name not in ("dvc", "optuna")]
+    needed = [
+        name for name in dict.fromkeys(names + own_distributions(model, package)) if name not in ("dvc", "optuna")
+    ]
     return [f"{name}=={metadata.version(name).split('+')[0]}" for name in needed]
 
 
@@ -106,7 +108,7 @@ def save_pyfunc(package: Path, target: Path) -> None:
             data_path=str(data),
             code_paths=[str(loader)],
             signature=signature,
-            pip_requirements=_requirements(model),
+            pip_requirements=_requirements(model, package),
             metadata={
                 "classes": classes,
                 "channels": list(signals.channels),

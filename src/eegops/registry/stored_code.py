@@ -3,7 +3,7 @@
 import importlib.util
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from eegops.common.errors import EegopsError
 from eegops.common.files import folder_hash, hash_files, list_files
-from eegops.common.imports import PACKAGE, package_files, package_hash
+from eegops.common.imports import PACKAGE, imported_names, package_files, package_hash
 from eegops.common.plugins import is_installed, own_code
 from eegops.models.estimators import modules_of
 from eegops.registry.isolation import ARCHIVE, CODE, Isolated, modules_in, unpacked_eegops
@@ -34,28 +34,29 @@ def _home(name: str) -> Path | None:
     return Path(place) if place and Path(place).exists() else None
 
 
-def _own_files(modules: set[str]) -> Iterator[tuple[Path, Path]]:
-    """Folders on the import path, each with a file in it: the user's Python files, and others that those name."""
-    pipelines = own_code()
-    beside = {name: _home(name) for name in modules_in(pipelines)} if pipelines else {}
-    homes = {home for home in beside.values() if home and home.parent == pipelines}
-    homes |= {home for home in map(_home, modules) if home and not is_installed(home)}
-    found = [(h.parent, h / name) for h in homes if h.is_dir() for name in list_files(h) if "__pycache__" not in name]
-    found += [(home.parent, file) for home in homes if home.is_file() for file in (home, *home.parent.glob("*.*"))]
-    code = {
-        (folder, file) for folder, file in found if file.suffix == ".py" and (file in homes or file.parent != folder)
-    }
-    text = b"".join(file.read_bytes() for _, file in code)
-    named = {(folder, file) for folder, file in found if file.suffix != ".py" and file.name.encode() in text}
-    return (pair for pair in sorted(code | named) if pair[1].is_file())
+def _uninstalled(names: Iterable[str]) -> set[Path]:
+    return {home for home in map(_home, names) if home and not is_installed(home)}
+
+
+def _own_files(homes: set[Path]) -> dict[Path, Path]:
+    """The Python files of these modules and packages, and the files that they name; each with its place in a copy."""
+    near: dict[Path, Path] = {}
+    for home in homes:
+        files = [home / name for name in list_files(home)] if home.is_dir() else [home]
+        files += [file for file in home.parent.iterdir() if file.is_file() and file.suffix != ".py"]
+        near |= {file: file.relative_to(home.parent) for file in files if "__pycache__" not in file.parts}
+    code = b"".join(file.read_bytes() for file in near if file.suffix == ".py")
+    return {file: place for file, place in near.items() if file.suffix == ".py" or file.name.encode() in code}
 
 
 def store_own_code(package: ModelPackage, folder: Path) -> None:
-    """Copy the user's code into a package's folder, if its model uses any."""
-    if modules := _own_modules(package):
-        for top, file in _own_files(modules):
-            (copy := folder / CODE / file.relative_to(top)).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, copy)
+    """Copy the user's code into a package's folder, if its model uses any. All modules of pipelines/ go with it."""
+    homes, pipelines = _uninstalled(_own_modules(package)), own_code()
+    if homes and pipelines:
+        homes |= {home for home in _uninstalled(modules_in(pipelines)) if home.parent == pipelines}
+    for file, place in _own_files(homes).items():
+        (folder / CODE / place).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, folder / CODE / place)
 
 
 def store_eegops(folder: Path) -> None:
@@ -66,9 +67,11 @@ def store_eegops(folder: Path) -> None:
             archive.write(PACKAGE / name, f"eegops/{name}")
 
 
-def own_distributions(package: ModelPackage) -> list[str]:
-    """The installed libraries that its classes come from. They are required by version, not copied."""
-    installed = [name for name in _own_modules(package) if (home := _home(name)) and is_installed(home)]
+def own_distributions(package: ModelPackage, folder: Path) -> list[str]:
+    """The installed libraries that its classes come from or import. They are required by version, not copied."""
+    imported = {name.partition(".")[0] for file in (folder / CODE).rglob("*.py") for name in imported_names(file)}
+    names = (_own_modules(package) | imported) - {PACKAGE.name, ""} - sys.stdlib_module_names
+    installed = [name for name in names if (home := _home(name)) and is_installed(home)]
     providers = metadata.packages_distributions() if installed else {}
     return sorted({distribution for name in installed for distribution in providers.get(name, ())})
 

@@ -5,6 +5,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eegops.common.files import digest
 from eegops.common.text import markdown_text
 from eegops.registry import logging
@@ -38,12 +40,10 @@ class _Entry:
             key = f"{prefix}/{name}"
             if key not in self._steps:
                 self._steps[key] = logging.logged_steps(self.client, self.run, key)
-            for step in range(self._steps[key], len(values)):
-                late = not self._steps[key] and state.started and state.ended
-                share, end = (step + 1) / len(values), state.ended or time.time()
-                points.append(
-                    (key, values[step], end - (1 - share) * (end - (state.started or end)) if late else end, step)
-                )
+            done, end = self._steps[key], state.ended or time.time()
+            start = state.started if state.started and state.ended and not done else end
+            times = np.linspace(start, end, len(values) + 1)[1:]
+            points += [(key, values[step], times[step], step) for step in range(done, len(values))]
         logging.log(self.client, self.id, points)
         self._steps |= {key: step + 1 for key, _, _, step in points}
 

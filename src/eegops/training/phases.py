@@ -55,12 +55,8 @@ def train_network(
     context: Context,
 ) -> None:
     """Train the model of ``fitted`` on ``rows``, (train, validation), and fill in the rest of it."""
-    model, n_classes, hardware, progress = (
-        fitted.model,
-        len(examples.tensor.classes),
-        context.hardware,
-        context.progress,
-    )
+    model, n_classes = fitted.model, len(examples.tensor.classes)
+    hardware, progress = context.hardware, context.progress
     assert progress is not None
     data = FoldData(examples, *rows, settings, seed, _stacked(model, settings, hardware))
     with claim_device(hardware) as device:

@@ -38,15 +38,12 @@ def log_search(root: Path, study: Any, job: Job, finished: bool) -> None:
         children = {run.info.run_name: run for run in runs if run.data.tags["kind"] == "trial"}
         if [run.info.status for run in parents] == ["FINISHED"] and len(children) == len(trials):
             return
-        name, began = (
-            f"search of {job.name} on {job.dataset}{mark}",
-            min((r.info.start_time / 1000 for r in parents), default=None),
-        )
-        open_runs = [run for run in parents if not run.data.params]
-        parent = (
-            open_runs[0] if open_runs else logging.start_run(client, experiment, name, tags | {"kind": "search"}, began)
-        )
-        parent_id = parent.info.run_id
+        name = f"search of {job.name} on {job.dataset}{mark}"
+        began = min((run.info.start_time / 1000 for run in parents), default=None)
+        parent = next((run for run in parents if not run.data.params), None)
+        parent_id = (
+            parent or logging.start_run(client, experiment, name, tags | {"kind": "search"}, began)
+        ).info.run_id
         for trial in trials:
             child = children.get(title := f"trial-{trial.number}{mark}")
             if child is None:

@@ -1,11 +1,11 @@
 """MNE's Raw and Epochs, and arrays of epochs, as a model's input."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError
@@ -13,11 +13,11 @@ from eegops.datasets.readers.fif import events_rate
 from eegops.datasets.readers.finishing import finish
 from eegops.datasets.readers.format import Request
 from eegops.datasets.readers.from_mne import VOLTS, event_names, from_epochs, from_raw
-from eegops.datasets.recording import Event, Recording
+from eegops.datasets.recording import Recording
 from eegops.datasets.spec import Dataset
 
 
-def as_epochs(values: np.ndarray, dataset: Dataset) -> Any:
+def _as_epochs(values: np.ndarray, dataset: Dataset) -> Any:
     """An array (epochs, channels, samples) in µV, like the one that the model was trained on."""
     channels, sfreq = dataset.reader.channels, dataset.reader.sfreq
     if dataset.tmin is None or not channels or not sfreq:
@@ -46,16 +46,46 @@ def raw_recording(raw: Any, dataset: Dataset, channels: list[str]) -> Recording:
     return finish(from_raw(path, raw, request, lambda name: VOLTS), path, request)
 
 
-def epochs_recording(epochs: Any, dataset: Dataset, channels: list[str]) -> tuple[Recording, np.ndarray]:
-    """The epochs back to back, each with an event where a training trial began; and the seconds of their own events."""
+def epochs_recording(epochs: Any, dataset: Dataset, channels: list[str]) -> Recording:
+    """The epochs back to back, in their order."""
     request, path = _request(dataset, channels, "epochs"), Path("epochs")
+    return finish(from_epochs(path, epochs, request, VOLTS, event_names(epochs), None), path, request)
+
+
+def epoch_trials(epochs: Any, dataset: Dataset, start: float, seconds: float, subject: str | None) -> pd.DataFrame:
+    """A trial in each of those, from where the model's cut ``start``s. `to_own_time` leads back to the epochs' events.
+
+    The model reads ``seconds`` of each. Without a ``subject``, the metadata may name each epoch's.
+    """
+    sfreq, length = epochs.info["sfreq"], len(epochs.times) / epochs.info["sfreq"]
+    tmin = epochs.tmin if isinstance(dataset.tmin, str) else dataset.tmin or 0.0
+    first = round((tmin + start - epochs.tmin) * sfreq) / sfreq
+    if first < 0 or first + seconds > length + 1 / sfreq:
+        raise EegopsError(
+            f"The model reads from {tmin + start:g} to {tmin + start + seconds:g} s after an event, and these epochs "
+            f"last from {epochs.tmin:g} to {epochs.tmin + length:g} s. Cut them so that they hold that."
+        )
+    noted = None if subject or epochs.metadata is None else epochs.metadata.get("subject")
+    starts = np.arange(len(epochs)) * length
+    return pd.DataFrame(
+        {
+            "onset": starts + first,
+            "duration": length - first,
+            "label": event_names(epochs),
+            "subject": (subject or "") if noted is None else noted.astype(str).to_numpy(object),
+            "recording": "epochs",
+            "trial": [f"epochs#{number}" for number in range(len(epochs))],
+            "to_own_time": epochs.events[:, 0] / events_rate(epochs) + epochs.tmin - starts,
+        }
+    )
+
+
+def loaded_epochs(source: Any, dataset: Dataset) -> Any:
+    """MNE's epochs with their samples, without those that MNE rejects; the caller's object stays as it is."""
+    if isinstance(source, np.ndarray):
+        return _as_epochs(source, dataset)
     with mne.use_log_level("ERROR"):
-        loaded = epochs if epochs.preload else epochs.copy().load_data()
-        recording = finish(from_epochs(path, loaded, request, VOLTS, event_names(loaded), None), path, request)
-    tmin = dataset.tmin or 0.0
-    offset = 0.0 if isinstance(tmin, str) else round((tmin - epochs.tmin) * recording.sfreq) / recording.sfreq
-    trials = recording.whole_trials()
-    events = [
-        Event(t.onset + offset, t.duration - offset, code) for t, code in zip(trials, event_names(loaded), strict=True)
-    ]
-    return replace(recording, events=events, warnings=[]), loaded.events[:, 0] / events_rate(loaded)
+        epochs = source if source.preload else source.copy().load_data()
+    if not len(epochs):
+        raise EegopsError("There is no epoch to label. Check the selection, and the epochs' drop_log.")
+    return epochs

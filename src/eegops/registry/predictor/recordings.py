@@ -66,11 +66,9 @@ class Predictor:
             raise EegopsError(f"{folder}: read as this model's training data was, it has none of these trials.")
         return decide(pool(pd.concat(answers), ["trial"])).set_index("trial", drop=False).rename_axis(None)
 
-    def _label(
-        self, name: str, recording: Recording, events: Sequence[Event], options: Options, cut: Cut | None = None
-    ) -> pd.DataFrame:
+    def _label(self, name: str, recording: Recording, events: Sequence[Event], options: Options) -> pd.DataFrame:
         """At events or, without them, in sliding windows."""
-        cut, seconds = cut or self._cut, self.signals.n_times / self.sfreq
+        cut, seconds = self._cut, self.signals.n_times / self.sfreq
         if not events:
             events, cut = recording.whole_trials(), Cut(window=seconds, hop=options.step or cut.hop)
         trials = pd.DataFrame([event[:3] for event in events], columns=["onset", "duration", "label"])
@@ -128,33 +126,25 @@ class Predictor:
         from eegops.registry.predictor import in_memory
 
         dataset = self._inputs.dataset(options.reader)
-        source = in_memory.as_epochs(source, self.package.dataset) if isinstance(source, np.ndarray) else source
-        if hasattr(source, "event_id"):
-            frame = self._label_each(*in_memory.epochs_recording(source, dataset, self.channels), options)
-        else:
+        if not isinstance(source, np.ndarray) and not hasattr(source, "event_id"):
             recording = in_memory.raw_recording(source, dataset, self.channels)
-            frame = self._label(*self._inputs.input_of("raw", recording, options))
-        frame = frame.assign(subject=options.subject or frame["recording"])
-        return self.answer(_per_subject(frame) if per_subject else frame)
-
-    def _label_each(self, recording: Recording, seconds: np.ndarray, options: Options) -> pd.DataFrame:
-        """Epochs that lie back to back. An `onset` counts from the ``seconds`` of the epoch's own event."""
-        events, length = recording.events, recording.seconds / len(recording.events)
-        start, needed = events[0].onset + self._cut.start, self.signals.n_times / self.sfreq
-        if start < -1e-6 or start + needed > length + 1 / self.sfreq:
-            raise EegopsError(
-                f"The model reads {needed:g} s, from {start:g} s after the start of these epochs, which last "
-                f"{length:g} s. Cut them as its training trials were cut."
+            frame = self._label(*self._inputs.input_of("raw", recording, options)).assign(
+                subject=options.subject or "raw"
             )
-        if options.events or options.step:
+        elif options.events or options.step:
             raise EegopsError("Each epoch is labelled, so `events` and `step` do not apply. Select epochs in MNE.")
-        # A trial starts within its own epoch, whatever lies before the event.
-        cut = self._cut.model_copy(update={"start": 0.0})
-        moved = [Event(e.onset + self._cut.start, e.duration - self._cut.start, e.code) for e in events]
-        frame = self._label("epochs", recording, moved, options, cut)
-        epoch = ((frame["onset"].to_numpy() + 0.5 / self.sfreq) // length).astype(int)
-        tmin = self.package.dataset.tmin if isinstance(self.package.dataset.tmin, float) else 0.0
-        return frame.assign(onset=seconds[epoch] + tmin + frame["onset"] - np.array([events[i].onset for i in epoch]))
+        else:
+            source = in_memory.loaded_epochs(source, self.package.dataset)
+            recording = in_memory.epochs_recording(source, dataset, self.channels)
+            seconds = self.signals.n_times / self.sfreq
+            trials = in_memory.epoch_trials(source, dataset, self._cut.start, seconds, options.subject)
+            cut = self._cut.model_copy(update={"start": 0.0})
+            cuts = WaveformEpochs("epochs", recording, trials, self.signals, cut, self._clean, options.interpolate)
+            frame = self._label_epochs(cuts).sort_values("onset", kind="stable")
+            frame = frame.assign(
+                onset=frame["onset"] + frame["to_own_time"], subject=frame["subject"].replace("", "epochs")
+            )
+        return self.answer(_per_subject(frame) if per_subject else frame)
 
     def predict_array(
         self,
