@@ -2,7 +2,6 @@ version: 1
 description: Imagined left or right fist; 12 subjects x 45 trials on 64 channels
 credit: Schalk et al., PhysioNet EEG Motor Movement/Imagery Dataset; ODC-By 1.0
 files: "*.edf"
-session: (R\d+)\.edf
 labels:
   from: annotations
   classes: {T1: left, T2: right}
