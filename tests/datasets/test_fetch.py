@@ -1,6 +1,7 @@
 import hashlib
 import http.server
 import io
+import shutil
 import tarfile
 import threading
 import zipfile
@@ -9,9 +10,15 @@ import pytest
 
 from eegops import EegopsError
 from eegops.common.files import list_files
+from eegops.common.settings import merge
+from eegops.common.text import write_yaml
 from eegops.datasets import fetch
 from eegops.datasets.archives import Unpacker
 from eegops.datasets.spec import Download
+from eegops.results.epochs import read_survey
+from eegops.results.index import read_index
+from eegops.results.raw import unavailable
+from support import DATASET, TO_REGISTER, WITHOUT_TORCH, make_project, run_stages
 
 
 def tar_of(files):
@@ -114,3 +121,25 @@ def test_an_archive_that_is_cut_short_or_too_large(tmp_path, monkeypatch):
     with pytest.raises(EegopsError, match="past the size limit"):
         Unpacker().unpack(tmp_path / "a.tar.gz", tmp_path / "two")
     assert not (tmp_path / "two").exists()
+
+
+def test_a_dataset_that_cannot_be_had_is_named_and_the_rest_run_until_it_can(tmp_path, monkeypatch, capsys):
+    recipe = merge(WITHOUT_TORCH, {"data": {"simulated": ["remote", "toy"]}})
+    root, mirror = make_project(tmp_path / "project", recipe=recipe), tmp_path / "mirror"
+    source = {"download": {"url": "https://example.org/", "files": [{"path": "a.edf"}]}}
+    write_yaml(root / "pipelines/datasets/remote.yaml", source | {key: DATASET[key] for key in ("labels", "epochs")})
+    mirror.mkdir()
+    monkeypatch.setenv("EEGOPS_MIRROR", str(mirror))
+    run_stages(root, (*TO_REGISTER, "audit", "report"))
+    assert "remote was passed over. EEGOPS_MIRROR lacks remote" in capsys.readouterr().err
+    assert list(read_index(root).models) == ["toy-toy"] and "<b>remote</b>" in (root / "reports/index.html").read_text()
+
+    shutil.copytree(root / "data/raw/toy/files", mirror / "remote")
+    run_stages(root, ("fetch", "epoch"))
+    assert read_survey(root, "remote").n_trials == 192 and not unavailable(root)
+
+
+def test_the_only_dataset_that_cannot_be_had_is_an_error(tmp_path):
+    root = make_project(tmp_path, {"simulate": None, "download": {}})
+    with pytest.raises(EegopsError, match="toy has no public address"):
+        run_stages(root)

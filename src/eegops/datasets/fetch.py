@@ -19,6 +19,10 @@ ATTEMPTS = 4
 FIRST_WAIT_SECONDS = 1.0
 
 
+class UnavailableError(EegopsError):
+    """Files that cannot be had from here."""
+
+
 def in_mirror(name: str) -> Path | None:
     """The dataset's folder or archive in EEGOPS_MIRROR, if it is there."""
     if not os.environ.get("EEGOPS_MIRROR"):
@@ -41,6 +45,8 @@ def download(url: str, file: RemoteFile, cache: Path) -> Path:
     """Download one file into ``cache``, unless a whole copy is there."""
     import pooch
 
+    if os.environ.get("EEGOPS_MIRROR") and not (cache / file.path).exists():
+        raise UnavailableError(f"Nothing is downloaded while EEGOPS_MIRROR is set. Unset it, or get {url}/{file.path}.")
     pooch.get_logger().setLevel("WARNING")
     address = f"{url.rstrip('/')}/{quote(file.path)}"
     known = f"sha256:{file.sha256}" if file.sha256 else None
@@ -60,7 +66,9 @@ def download(url: str, file: RemoteFile, cache: Path) -> Path:
                 break
         if attempt < ATTEMPTS:
             time.sleep(FIRST_WAIT_SECONDS * 2 ** (attempt - 1))
-    raise EegopsError(f"Cannot download {address}: {cause}. Try again later, or set EEGOPS_MIRROR to a local copy.")
+    raise UnavailableError(
+        f"Cannot download {address}: {cause}. Try again later, or set EEGOPS_MIRROR to a local copy."
+    )
 
 
 def _copy_mirror(name: str, source: Path, target: Path, unpacker: Unpacker) -> None:
@@ -99,12 +107,16 @@ def fetch_public(name: str, spec: Download, target: Path, cache: Path) -> Fetche
                 and file_hash(target / file.path, "sha256") != file.sha256
             ):
                 raise EegopsError(f"{source}: {file.path} does not have the recorded SHA-256. Copy it again.")
+    elif os.environ.get("EEGOPS_MIRROR") and spec.url:
+        raise UnavailableError(
+            f"EEGOPS_MIRROR lacks {name}, and nothing is downloaded while it is set. Add it, or unset it."
+        )
     elif spec.url:
         for file in spec.files:
             (target / file.path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(download(spec.url, file, cache), target / file.path)
     else:
-        raise EegopsError(f"{name} has no public address. Set EEGOPS_MIRROR to a folder that holds {name}/.")
+        raise UnavailableError(f"{name} has no public address. Set EEGOPS_MIRROR to a folder that holds {name}/.")
     absent = [file.path for file in spec.files if not (target / file.path).is_file()]
     unpacker.unpack_nested(target)
     return Fetched(

@@ -9,6 +9,7 @@ from eegops.project.dvc import match_scm, run_dvc
 from eegops.registry.losses import store_is_whole
 from eegops.results.layout import Layout
 from eegops.results.plan_inputs import PlanInputs
+from eegops.results.raw import unavailable
 from eegops.stages.fetch import mirror_changed
 
 
@@ -37,13 +38,13 @@ def _code_may_have_changed(root: Path) -> bool:
 
 
 def reproduce(root: Path, force: str | None = None) -> None:
-    """`dvc repro`, and what DVC cannot see: an upgrade, a mirror that changed, and what the store has lost."""
+    """`dvc repro`, and what DVC cannot see: an upgrade, data that can now be had, and what the store has lost."""
     if force:
         _outdate(root, force)
     match_scm(root)
     if (root / "dvc.lock").exists() and _code_may_have_changed(root):
         run_dvc(root, "repro", "--force", "--single-item", "plan")
-    if any(mirror_changed(root, entry.name) for entry in Layout(root).raw.path.glob("*")):
+    if unavailable(root) or any(mirror_changed(root, entry.name) for entry in Layout(root).raw.path.glob("*")):
         run_dvc(root, "repro", "plan")
         run_dvc(root, "repro", "--force", "--single-item", "fetch")
     run_dvc(root, "repro")

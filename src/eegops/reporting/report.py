@@ -17,8 +17,8 @@ def _embedded(path: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
-def render_report(sections: list[Section]) -> str:
-    """The page, with a section for each study and dataset."""
+def render_report(sections: list[Section], passed_over: dict[str, str]) -> str:
+    """The page, with a section for each study and dataset, and why other datasets were ``passed_over``."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("eegops.reporting", "."),
         autoescape=True,
@@ -27,4 +27,4 @@ def render_report(sections: list[Section]) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"percent": _percent, "embedded": _embedded}
-    return environment.get_template("report.html").render(sections=sections)
+    return environment.get_template("report.html").render(sections=sections, passed_over=passed_over)

@@ -3,6 +3,7 @@
 dvc.yaml makes each stage depend on its own file, so a new learning rate reaches `train` and nothing before.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
@@ -13,6 +14,7 @@ from eegops.config.plan import EpochSpec, Job, TensorSpec
 from eegops.config.schema import Reported
 from eegops.datasets.spec import Dataset, Download, Moabb, Simulation
 from eegops.results.layout import Layout
+from eegops.results.raw import unavailable
 from eegops.results.record import Part, Record
 from eegops.training.spec import Hardware
 
@@ -24,8 +26,12 @@ class StagePlan(Record):
 
     @classmethod
     def of(cls, root: Path) -> Self:
-        """Read it from a project."""
-        return cls.read(Layout(root).plan / f"{cls.stage}.json")
+        """Read it from a project, without the datasets that could not be had."""
+        return cls.read(Layout(root).plan / f"{cls.stage}.json").without(unavailable(root))
+
+    def without(self, datasets: Collection[str]) -> Self:
+        """The plan for the other datasets."""
+        return self
 
 
 class SourcePlan(Part):
@@ -54,6 +60,12 @@ class EpochPlan(StagePlan):
     datasets: dict[str, Dataset]
     epochs: dict[str, EpochSpec]
 
+    def without(self, datasets: Collection[str]) -> Self:
+        """The plan for the other datasets."""
+        others = {name: dataset for name, dataset in self.datasets.items() if name not in datasets}
+        epochs = {name: spec for name, spec in self.epochs.items() if spec.dataset in others}
+        return self.model_copy(update={"datasets": others, "epochs": epochs})
+
 
 class RepresentPlan(StagePlan):
     """The tensors to make. `representations` has the hash of each kind's own code."""
@@ -63,6 +75,11 @@ class RepresentPlan(StagePlan):
     representations: dict[str, str] = {}
     max_tensor_mb: int
     tensors: dict[str, TensorSpec]
+
+    def without(self, datasets: Collection[str]) -> Self:
+        """The plan for the other datasets. The name of some epochs starts with their dataset's."""
+        others = {name: spec for name, spec in self.tensors.items() if spec.epochs.partition(".")[0] not in datasets}
+        return self.model_copy(update={"tensors": others})
 
 
 def _job_from_file(stored: Any) -> Any:
@@ -97,6 +114,10 @@ class TrainPlan(StagePlan):
     hardware: Hardware
     datasets: dict[str, Dataset]
     jobs: list[Annotated[Job, BeforeValidator(_job_from_file), PlainSerializer(_job_for_file)]]
+
+    def without(self, datasets: Collection[str]) -> Self:
+        """The plan for the other datasets."""
+        return self.model_copy(update={"jobs": [job for job in self.jobs if job.dataset not in datasets]})
 
 
 class AuditPlan(StagePlan):

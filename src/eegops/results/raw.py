@@ -8,6 +8,7 @@ from eegops.results.record import Record
 
 FILE = "source.json"
 FILES = "files"
+UNAVAILABLE = "unavailable.json"
 
 
 class Source(Record):
@@ -20,6 +21,20 @@ class Source(Record):
     listed_but_absent: list[str] = []
     without_checksum: list[str] = []
     files: dict[str, str]
+
+
+class Unavailable(Record):
+    """In place of the files of a dataset that could not be had."""
+
+    reason: str
+
+
+def unavailable(root: Path) -> dict[str, str]:
+    """The datasets that `fetch` passed over, each with the reason."""
+    return {
+        file.parent.name: Unavailable.read(file).reason
+        for file in sorted(Layout(root).raw.path.glob(f"*/{UNAVAILABLE}"))
+    }
 
 
 def has_source(root: Path, dataset: str) -> bool:

@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from eegops.common.environment import lasting_root, say
+from eegops.common.environment import lasting_root, redact, say
 from eegops.common.errors import EegopsError, some
 from eegops.common.files import digest, folder_hash, hash_files
 from eegops.common.workers import run_jobs
 from eegops.config.params import read_params
-from eegops.datasets.fetch import fetch_public, in_mirror, mirror_state
+from eegops.datasets.fetch import UnavailableError, fetch_public, in_mirror, mirror_state
 from eegops.datasets.from_moabb import write_dataset
 from eegops.results import raw
 from eegops.results.layout import Layout
@@ -60,6 +60,18 @@ def _fetch(root: Path, task: _Task) -> raw.Source:
     return record
 
 
+def _try_fetch(root: Path, task: _Task) -> raw.Source | str:
+    """The source, or why it cannot be had. That is noted under no fingerprint, so the next run tries again."""
+    try:
+        return _fetch(root, task)
+    except UnavailableError as error:
+        if raw.has_source(root, task.name):  # its earlier files stay, and must not pass for the new ones
+            raise
+        with Layout(root).raw.building(task.name, "") as folder:
+            raw.Unavailable(reason=redact(str(error))).write(folder / raw.UNAVAILABLE)
+        return str(error)
+
+
 def _own_files(root: Path, source: SourcePlan) -> dict[str, str]:
     if not source.folder:
         return {}
@@ -70,14 +82,19 @@ def _own_files(root: Path, source: SourcePlan) -> dict[str, str]:
 
 
 def build(root: Path, plan: FetchPlan) -> None:
-    """Fetch the datasets that are missing or outdated."""
+    """Fetch the datasets that are missing or outdated. One that cannot be had is passed over, if others can."""
     tasks = [_Task(name, source, _own_files(root, source)) for name, source in plan.sources.items()]
     stale = [t for t in tasks if not Layout(root).raw.is_fresh(t.name, t.fingerprint) or mirror_changed(root, t.name)]
     compute = read_params(root).compute.on_this_machine()
     if any(task.source.moabb or (task.source.download and not in_mirror(task.name)) for task in stale):
         compute = compute.model_copy(update={"workers": 1})  # one download, and one progress bar, at a time
-    fetched = run_jobs(partial(_fetch, root), stale, compute, "" if compute.workers == 1 else "Datasets")
+    fetched = run_jobs(partial(_try_fetch, root), stale, compute, "" if compute.workers == 1 else "Datasets")
+    if len(reasons := [each for each in fetched if isinstance(each, str)]) == len(tasks):
+        raise EegopsError(reasons[0])
     for task, source in zip(stale, fetched, strict=True):
+        if isinstance(source, str):
+            say(f"{task.name} is passed over. {source}")
+            continue
         if absent := some(source.listed_but_absent, 3):
             say(f"{task.name}: the mirror lacks {absent}; its {len(source.files)} files are taken as they are")
         if source.without_checksum:

@@ -18,6 +18,7 @@ from eegops.reporting.sections import make_section
 from eegops.results.index import read_index, read_registered
 from eegops.results.layout import Layout
 from eegops.results.plan import ReportPlan
+from eegops.results.raw import unavailable
 from eegops.results.runs import read_run
 
 
@@ -36,8 +37,10 @@ def run(root: Path) -> None:
     compute = read_params(root).compute.on_this_machine()
     sections = run_jobs(partial(make_section, root, ReportPlan.of(root), index), list(grouped.values()), compute)
     write_csv(reports.comparisons, pd.concat([section.compared for section in sections]))
-    write_text(reports.page, render_report(sections))
+    write_text(reports.page, render_report(sections, unavailable(root)))
     say(f"Wrote {reports.page.relative_to(root)} and {reports.leaderboard.relative_to(root)}")
+    for name, reason in unavailable(root).items():
+        say(f"{name} was passed over. {reason}")
     for section in sections:
         headline = section.headline or section.runs[0]
         say(f"{headline.study} on {headline.data_label}, {headline.protocol}: {index.verdict(headline.name)}")
