@@ -30,7 +30,8 @@ from support import (
 
 COLUMNS = "study dataset experiment protocol simulated audit "
 COLUMNS += "accuracy balanced_accuracy auroc ci_low ci_high chance n_test run_id "
-COLUMNS += "balanced_ci_low balanced_ci_high balanced_chance auroc_ci_low auroc_ci_high p_value reason verdict"
+COLUMNS += "balanced_ci_low balanced_ci_high balanced_chance auroc_ci_low auroc_ci_high p_value "
+COLUMNS += "fits_cut_short reason verdict"
 
 
 @pytest.mark.slow

@@ -108,7 +108,7 @@ class Result:
                 "95% interval": percent("balanced_ci_low") + " to " + percent("balanced_ci_high"),
                 "Chance": percent("balanced_chance"),
                 "AUROC": board["auroc"].map("{:.3f}".format),
-                "Verdict": board["verdict"],
+                "Verdict": board["verdict"].mask(board["fits_cut_short"] > 0, board["verdict"] + " (cut short)"),
             }
         )
 

@@ -79,5 +79,8 @@ def verdict_of(record: RunRecord, eyes: EyeProbe | None) -> Verdict:
     verdict = judge(record.metrics, record.evidence, record.findings, confounds)
     if verdict.trusted and not record.data.people_known:
         limit = "; its people are unknown, so this may not hold for new ones."
-        return verdict.model_copy(update={"reason": verdict.reason.removesuffix(".") + limit})
+        verdict = verdict.model_copy(update={"reason": verdict.reason.removesuffix(".") + limit})
+    if share := record.metrics.get("fits_cut_short"):
+        more = f" Of its fits, {share:.0%} were cut short while still improving, so more epochs may score higher."
+        verdict = verdict.model_copy(update={"reason": verdict.reason + more})
     return verdict

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from eegops.common.files import file_hash
 from eegops.common.store import SOURCE_SEPARATOR, Store
 from eegops.datasets.channels import NEAR_EYES
 from eegops.evaluation import metrics
+from eegops.evaluation.convergence import cut_short
 from eegops.evaluation.evidence import weigh
 from eegops.evaluation.metrics.accuracy import accuracy
 from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
@@ -18,7 +20,7 @@ from eegops.evaluation.predictions import decide, hits, pool, pool_examples
 from eegops.evaluation.runs import Run
 from eegops.protocols.provenance import labels_belong_to_subjects
 from eegops.representations import build_representation
-from eegops.results.fits import read_probabilities
+from eegops.results.fits import read_fit, read_probabilities
 from eegops.results.raw import read_source
 from eegops.results.runs import FoldRecord, RunData, RunRecord, Scores
 
@@ -66,6 +68,7 @@ def further_scores(frame: pd.DataFrame, folds: list[FoldRecord]) -> Scores:
     """The spread from fold to fold; and the accuracy of one decision a subject, where each has one class."""
     table = pd.DataFrame([fold.metrics for fold in folds])
     scores = {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
+    scores["fits_cut_short"] = float(table["fits_cut_short"].mean())
     if "auroc" in table:  # as MOABB reports it
         scores["fold_auroc_mean"] = float(table["auroc"].mean())
     spread = table.filter(regex="^(accuracy|loss|mse|precision_.*|recall_.*|f1_.*)$").std().dropna()
@@ -123,6 +126,7 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
         tests.append(_predictions(run, tensor, index, fold.test, fits))
         validations.append(_validation_predictions(run, tensor, index).assign(fold=fold.name))
         own = metrics.score(tests[-1]) | _validation_scores(validations[-1]) | {"n_train": len(fold.members[0][0])}
+        own["fits_cut_short"] = fmean(cut_short(read_fit(run.root, name), run.training.epochs) for name in fits)
         folds.append(FoldRecord(name=fold.name, subject=fold.subject, fits=fits, metrics=own))
     predictions, validation = run.design.describe(pd.concat(tests, ignore_index=True)), pd.concat(validations)
     scores, evidence = weigh(predictions, run.protocol, run.faults())

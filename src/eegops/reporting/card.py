@@ -25,6 +25,7 @@ def _limits(model: ModelPackage) -> list[str]:
         "Each subject has a model of their own; it cannot label anyone else.": bool(model.subjects)
         and record.data.people_known,
         "It has not been tested with another device, montage, task or population.": True,
+        "Its fit was cut short while still improving.": bool(record.metrics.get("fits_cut_short")),
         f"The `{record.budget}` budget cut its training: {'; '.join(record.cuts)}.": bool(record.cuts),
     }
     reasons = record.evidence.doubts if record.evidence else []

@@ -20,6 +20,7 @@ def write_leaderboard(reports: Reports, records: list[RunRecord], index: Index, 
         | {key: record.metrics.get(key) for key in _SCORES}
         | {"run_id": run_ids[record.name]}
         | {key: record.metrics.get(key) for key in _AGAINST_CHANCE}
+        | {"fits_cut_short": record.metrics.get("fits_cut_short")}
         | {"reason": index.verdict(record.name).reason, "verdict": index.verdict(record.name).name}
         for record in records
     ]
@@ -30,8 +31,8 @@ def write_for_dvc(reports: Reports, records: list[RunRecord], index: Index) -> N
     """A metrics file a run, so that `dvc metrics show` prints a row for each."""
     bars = []
     for record in records:
-        keys = "accuracy", "ci_low", "ci_high", "chance", "balanced_accuracy"
-        scores = {key: round(record.metrics[key], 4) for key in keys}
+        keys = "accuracy", "ci_low", "ci_high", "chance", "balanced_accuracy", "fits_cut_short"
+        scores = {key: round(record.metrics[key], 4) for key in keys if key in record.metrics}
         marks = {"simulated": record.simulated, "audit": record.audit, "verdict": index.verdict(record.name).name}
         write_json(reports.metrics / f"{record.name}.json", scores | marks)
         bars.append({"run": f"{record.label}, {record.data_label}", **scores})
