@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import torch
 
+from eegops import EegopsError
 from eegops.common.store import Signals
 from eegops.models.mlp import Mlp
 from eegops.representations import build_representation
@@ -9,8 +10,9 @@ from eegops.training import modules
 from eegops.training.augment import recombine
 from eegops.training.data import draw_batches
 from eegops.training.fit import fit
+from eegops.training.perturb import perturbed
 from eegops.training.pruning import angles, contributions, prune, rank_inputs
-from eegops.training.spec import Augmentation, Pruning, Training
+from eegops.training.spec import Augmentation, Perturbation, Pruning, Training
 from eegops.training.standardised import StandardisedNetwork
 from support import make_rows, make_store
 
@@ -133,3 +135,27 @@ def test_an_artificial_trial_joins_segments_of_its_class_in_time_order(tmp_path)
             assert donor < 60 and epochs.rows["label"][donor] == row.label
             span = slice(4 * segment, 4 * segment + 4)
             np.testing.assert_array_equal(made[:, span], epochs[np.array([donor])][0, :, span])
+
+
+def test_each_perturbation_is_as_large_as_asked():
+    torch.manual_seed(0)
+    ramps = torch.arange(100.0).expand(500, 4, 100) + 1
+    shifted = perturbed(ramps, Perturbation(shift=0.1))
+    assert set((shifted - ramps)[:, :, 50].flatten().tolist()) == set(range(-10, 11))
+    assert (shifted == shifted[:, :1]).all() and (shifted.diff() >= 0).all()
+    assert float((perturbed(ramps, Perturbation(noise=0.5)) - ramps).std() / ramps.std()) == pytest.approx(
+        0.5, rel=0.01
+    )
+    kept = perturbed(ramps, Perturbation(channel_dropout=0.25)) / ramps
+    assert (kept == kept[..., :1]).all() and float(kept.mean()) == pytest.approx(0.75, abs=0.03)
+
+
+def test_perturbing_changes_training_and_not_validation(tmp_path):
+    tensor = noise_store(tmp_path / "waves", (3, 16))
+    plain, changed = (
+        fit(tensor, {"kind": "mlp"}, Training(epochs=1, learning_rate=1e-12, perturb=each), SIDES, 0).curves
+        for each in (None, {"shift": 0.2, "noise": 1})
+    )
+    assert plain["val_loss"] == changed["val_loss"] and plain["train_loss"] != changed["train_loss"]
+    with pytest.raises(EegopsError, match="needs `waveform`"):
+        fit(noise_store(tmp_path / "flat", (30,)), {"kind": "mlp"}, Training(perturb={"shift": 0.1}), SIDES, 0)

@@ -93,7 +93,7 @@ def _apply_limits(
 
 
 def _check_suits_estimator(training: Training, where: str) -> None:
-    if asked := [name for name in ("augment", "prune", "pretrained") if getattr(training, name)]:
+    if asked := [name for name in ("augment", "perturb", "prune", "pretrained") if getattr(training, name)]:
         raise EegopsError(f"{where}: `training.{asked[0]}` is for networks, not for an estimator. Remove it.")
     if training.method != "classifier":
         raise EegopsError(f"{where}: `training.method` is for the autoencoder, not for an estimator. Remove it.")

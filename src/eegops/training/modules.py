@@ -11,6 +11,7 @@ from torchmetrics.classification import MulticlassStatScores
 
 from eegops.common.recall import mean_recall
 from eegops.training.options import build_scheduler
+from eegops.training.perturb import perturbed
 from eegops.training.pieces import loss_in_pieces
 from eegops.training.spec import Training
 from eegops.training.standardised import StandardisedNetwork
@@ -89,7 +90,8 @@ class Classifier(pl.LightningModule):
 
     def _minibatch_loss(self, inputs: Tensor, targets: Tensor) -> Tensor:
         def scaled_loss(inputs: Tensor, targets: Tensor) -> Tensor:
-            return self.loss(self.model.scale(inputs), targets)
+            scaled, changes = self.model.scale(inputs), self.settings.perturb
+            return self.loss(perturbed(scaled, changes) if changes else scaled, targets)
 
         if self._piece is None or len(targets) <= self._piece or inputs.device.type != "cpu":
             return scaled_loss(inputs, targets)

@@ -38,7 +38,10 @@ def _reuse_freed_memory() -> None:
 
 def _check_suits(model: StandardisedNetwork, settings: Training) -> None:
     network = model.network
+    in_time = settings.perturb and (settings.perturb.shift or settings.perturb.channel_dropout)
     needs = {
+        "perturb` needs a network that Lightning trains, not `logistic": settings.perturb and model.has_solver,
+        "perturb` shifts and drops (channels, samples), so it needs `waveform": in_time and len(model.shape) != 2,
         f"method: {settings.method}` needs the network `autoencoder": settings.method != "classifier"
         and not hasattr(network, "decode"),
         "prune` needs the network `mlp": settings.prune and not isinstance(network, Mlp),

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from eegops.common.settings import Count, Positive, Settings, added
+from eegops.common.settings import Count, Dropout, Positive, Settings, added
 
 NonNegative = Annotated[float, Field(ge=0)]
 
@@ -23,6 +23,14 @@ class Augmentation(Settings):
 
     segments: Count = 3
     per_label: Count = 600
+
+
+class Perturbation(Settings):
+    """Random changes to each training example: a `shift` by a share of its length, `noise` in SDs, lost channels."""
+
+    shift: Annotated[float, Field(ge=0, le=0.5)] = 0
+    noise: NonNegative = 0
+    channel_dropout: Dropout = 0
 
 
 class Pretrained(Settings):
@@ -60,6 +68,7 @@ class Training(Settings):
     prune: Pruning | None = None
     augment: Augmentation | None = None
     precision: Literal["float32", "bfloat16"] = "float32"
+    perturb: Perturbation | None = added(None)
     scheduler: dict[str, Any] | None = added(None)
     callbacks: list[dict[str, Any]] = added([])
     trainer: dict[str, Any] = added({})
