@@ -6,6 +6,7 @@ import pytest
 from optuna.trial import TrialState
 
 from eegops import EegopsError
+from eegops.common.settings import merge
 from eegops.common.text import write_yaml
 from eegops.datasets import writers
 from eegops.datasets.readers import read_recording
@@ -16,7 +17,7 @@ from eegops.registry import tracking
 from eegops.results.index import read_index
 from eegops.results.runs import read_run
 from eegops.tuning.apply import apply_best
-from support import DATASET, edit, make_project, run_stages
+from support import DATASET, WITHOUT_TORCH, edit, make_project, modified, run_stages
 
 SEARCH = {"network.hidden": {"low": 2, "high": 20}, "training.learning_rate": {"low": 1e-5, "high": 1.0, "log": True}}
 
@@ -88,3 +89,19 @@ def test_a_trial_that_diverges_fails_alone(tmp_path):
     )
     states = {trial.params["training.learning_rate"]: trial.state for trial in search(root, 8).trials[::-1]}
     assert states == {0.01: TrialState.COMPLETE, 1e37: TrialState.FAIL}
+
+
+def test_a_search_finds_the_band_and_the_cut_that_hold_the_effect_and_leaves_no_tensors(tmp_path):
+    space = {"cleaning.lowpass": {"choices": [1, 6, 40]}, "epochs.duration": {"choices": [0.25, 1.0]}}
+    own = {"cleaning": {"highpass": 2, "lowpass": 6}, "representation": {"bands": {"beta": [16, 24]}}, "search": space}
+    root = make_project(tmp_path, recipe=merge(WITHOUT_TORCH, {"experiments": {"mlp": own}}))
+    study = search(root, 8)
+    assert study.trials[0].params == {"cleaning.lowpass": 6, "epochs.duration": 1.0}
+    assert study.best_params == {"cleaning.lowpass": 40, "epochs.duration": 1.0}
+    assert {trial.params["cleaning.lowpass"] for trial in study.trials if trial.state == TrialState.FAIL} == {1}
+    assert len(modified(root / "data/tensors")) == 1
+    with contextlib.chdir(root):
+        apply_best(root, None, None, None)
+    run_stages(root)
+    tuned, untuned = (read_run(root, f"toy.toy.{name}.holdout") for name in ("mlp-tuned", "mlp"))
+    assert tuned.settings.cleaning.lowpass == 40 and tuned.metrics["accuracy"] > untuned.metrics["accuracy"]

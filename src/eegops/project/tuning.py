@@ -1,17 +1,36 @@
 """`eegops tune`: run the stages up to one experiment's tensor, then its search."""
 
 import math
+import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from eegops.common.environment import say
 from eegops.config.configuration import Configuration
-from eegops.config.plan import Planner
+from eegops.config.plan import Job, Planner
+from eegops.results.layout import Layout
 from eegops.stages import epoch, fetch, represent
 from eegops.stages.plan import make_plan
 from eegops.tuning.search import Search, choose_experiment
 from eegops.tuning.space import search_space
+
+
+@contextmanager
+def _for_a_trial(planner: Planner, jobs: list[Job]) -> Iterator[None]:
+    """Make these jobs' epochs and tensors, and afterwards remove those that were not there before."""
+    layout, plan = Layout(planner.configuration.root), make_plan(planner, jobs)
+    entries = [layout.epochs / name for name in planner.epochs] + [layout.tensors / name for name in planner.tensors]
+    new = [entry for entry in entries if not entry.exists()]
+    try:
+        epoch.build(planner.configuration.root, plan.epoch)
+        represent.build(planner.configuration.root, plan.represent)
+        yield
+    finally:
+        for entry in new:
+            shutil.rmtree(entry, ignore_errors=True)
 
 
 def tune(
@@ -34,6 +53,6 @@ def tune(
     epoch.build(root, plan.epoch)
     represent.build(root, plan.represent)
     compute = compute.model_copy(update={"workers": workers or compute.workers})
-    searched = Search(configuration, job, space).run(trials, deadline, compute)
+    searched = Search(configuration, job, space, _for_a_trial).run(trials, deadline, compute)
     say(f"To train and test it: eegops apply-best --study {job.study} --experiment {job.name} --dataset {job.dataset}")
     return searched

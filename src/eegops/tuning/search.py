@@ -1,6 +1,8 @@
 """Run or resume the search of one experiment."""
 
 import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from typing import Any
 
@@ -26,7 +28,7 @@ from eegops.results.searches import NOTE, SearchName, SearchNote, lock_file
 from eegops.tuning.space import Space, can_draw
 from eegops.tuning.storage import is_own_search, open_storage
 from eegops.tuning.tracking import log_search
-from eegops.tuning.trials import ROUND, Candidate, propose, run_trial
+from eegops.tuning.trials import ROUND, Candidate, failed_trial, propose, run_trial
 
 INNER_FOLDS = 3
 
@@ -86,34 +88,52 @@ def _outcome(trial: FrozenTrial) -> str:
     return trial.user_attrs.get("error", "stopped early")
 
 
-class Search:
-    """A search of ``space`` for a job whose tensor has been made."""
+Prepare = Callable[[Planner, list[Job]], AbstractContextManager[None]]
+"""Makes the epochs and tensors of these jobs for as long as its context lasts."""
 
-    def __init__(self, configuration: Configuration, job: Job, space: Space) -> None:
+
+class Search:
+    """A search of ``space`` for a job whose tensor has been made. ``prepare`` makes those of other values."""
+
+    def __init__(self, configuration: Configuration, job: Job, space: Space, prepare: Prepare) -> None:
         root, params = configuration.root, configuration.params
-        self.configuration, self.job, self.space = configuration, job, space
+        self.configuration, self.job, self.space, self._prepare = configuration, job, space, prepare
         run = Run(root, job, HOLDOUT, params.split_seed)
-        splits, data = _inner_splits(run)
+        self._splits, data = _inner_splits(run)
         settings = {"network": job.experiment.network, "training": run.training.plain()}
         # A stored search resumes only under this name, so it must stay the same from release to release.
         key = digest(settings, job.tensor, str(space), data, params.seed, params.split_seed)[:8]
         self.name = SearchName(job.study, job.dataset, job.name, key)
-        self._untuned = {k: value for k, value in flatten(settings).items() if k in space and can_draw(space[k], value)}
-        stores = run.tensor(), open_epochs(root, job.epochs)
-        self._run_trial = partial(run_trial, *stores, splits, seed_of(params.seed, 0), space, root, params.hardware)
+        untuned = flatten(job.experiment.plain() | settings)
+        self._untuned = {
+            name: value for name, value in untuned.items() if name in space and can_draw(space[name], value)
+        }
+        self._run_trial = partial(run_trial, seed_of(params.seed, 0), space, root, params.hardware)
 
-    def _candidate(self, values: dict[str, Any], earlier: list[FrozenTrial]) -> Candidate:
-        job = self.job
-        changed = Planner(self.configuration).job(job.study, job.name, job.dataset, nest(values)).experiment
-        return Candidate(values, changed.network, changed.training, earlier)
+    def _candidate(self, values: dict[str, Any], earlier: list[FrozenTrial], held: ExitStack) -> Candidate:
+        planner, root = Planner(self.configuration), self.configuration.root
+        job, splits = planner.job(self.job.study, self.job.name, self.job.dataset, nest(values)), self._splits
+        run = Run(root, job, HOLDOUT, self.configuration.params.split_seed)
+        if job.tensor != self.job.tensor:
+            held.enter_context(self._prepare(planner, [job]))
+            splits = _inner_splits(run)[0]
+        stores = run.tensor(), open_epochs(root, job.epochs)
+        return Candidate(values, job.experiment.network, job.experiment.training, *stores, splits, earlier)
 
     def _finish_round(self, study: Any, trials: int, compute: Compute) -> None:
         size, have = max(ROUND, compute.workers or 0), len(study.trials)
         earlier = study.trials[: have // size * size]
         proposed = propose(self.space, earlier, self._untuned, size, self.configuration.params.seed)
-        candidates = [self._candidate(v, earlier) for v in proposed[have - len(earlier) : trials - len(earlier)]]
-        where = compute_for(self.configuration.params.hardware, compute)
-        for number, trial in enumerate(run_jobs(self._run_trial, candidates, where), have):
+        candidates, finished = {}, {}
+        with ExitStack() as held:
+            for number, values in enumerate(proposed[have - len(earlier) : trials - len(earlier)], have):
+                try:
+                    candidates[number] = self._candidate(values, earlier, held)
+                except EegopsError as error:  # such as a high-pass above the low-pass
+                    finished[number] = failed_trial(values, self.space, error)
+            where = compute_for(self.configuration.params.hardware, compute)
+            finished |= zip(candidates, run_jobs(self._run_trial, list(candidates.values()), where), strict=True)
+        for number, trial in sorted(finished.items()):
             study.add_trial(trial)
             say(f"trial {number}: {_outcome(trial)} ({_values(trial.params)})")
 

@@ -4,10 +4,11 @@ from typing import Any
 
 from optuna import distributions
 
-from eegops.common.errors import EegopsError, suggest
+from eegops.common.errors import EegopsError, some, suggest
 from eegops.config.plan import Job
 from eegops.config.schema import Range
 
+SECTIONS = ("epochs", "cleaning", "representation", "network", "training")
 Space = dict[str, distributions.BaseDistribution]
 
 
@@ -22,8 +23,8 @@ def _distribution(span: Range) -> distributions.BaseDistribution:
 def search_space(job: Job, only: list[str] | None) -> Space:
     """The settings of the recipe's `search`, or ``only`` those."""
     space = {name: _distribution(span) for name, span in job.experiment.search.items() if span}
-    if not space or any(not name.startswith(("network.", "training.")) for name in space):
-        raise EegopsError(f"{job}: `search` must list settings under network. or training. Correct the recipe.")
+    if not space or any(name.partition(".")[0] not in SECTIONS for name in space):
+        raise EegopsError(f"{job}: `search` must list settings under {some(SECTIONS)}. Correct the recipe.")
     for name in only or ():
         if name not in space:
             raise EegopsError(f"--only: '{name}' is not in the recipe's `search`. {suggest(name, space)}")

@@ -27,12 +27,21 @@ optuna.logging.set_verbosity(optuna.logging.ERROR)
 
 @dataclass
 class Candidate:
-    """A trial to run: its values, the settings they give, and the earlier trials that it is judged against."""
+    """A trial to run: its values, the settings and the data they give, and the earlier trials that it is judged by."""
 
     params: dict[str, Any]
     network: dict[str, Any]
     training: Training
+    tensor: Store
+    epochs: Store
+    splits: Sequence[tuple[np.ndarray, np.ndarray]]
     earlier: list[FrozenTrial]
+
+
+def failed_trial(params: dict[str, Any], space: Space, error: EegopsError) -> FrozenTrial:
+    """A trial whose values cannot be tried."""
+    facts = {"error": str(error)}
+    return optuna.trial.create_trial(state=TrialState.FAIL, params=params, distributions=space, user_attrs=facts)
 
 
 def propose(
@@ -50,9 +59,6 @@ def propose(
 
 
 def run_trial(
-    tensor: Store,
-    epochs: Store,
-    splits: Sequence[tuple[np.ndarray, np.ndarray]],
     seed: int,
     space: Space,
     root: Path,
@@ -66,7 +72,7 @@ def run_trial(
     from eegops.training.devices import device_type
 
     device_type(hardware)  # a missing GPU is no fault of this trial
-    started = datetime.now()
+    started, tensor = datetime.now(), candidate.tensor
     warm_up = max(1, min(10, candidate.training.epochs // 4))
     judge = optuna.create_study(pruner=optuna.pruners.MedianPruner(n_startup_trials=3, n_warmup_steps=warm_up))
     judge.add_trials(candidate.earlier)
@@ -82,14 +88,14 @@ def run_trial(
     state, value, facts = TrialState.COMPLETE, None, {}
     try:
         truth, said = [], []
-        for index, rows in enumerate(splits):
+        for index, rows in enumerate(candidate.splits):
             fitted = fit(
                 tensor,
                 candidate.network,
                 candidate.training,
                 rows,
                 seed,
-                epochs=epochs,
+                epochs=candidate.epochs,
                 hardware=hardware,
                 validation_only=True,
                 watcher=None if index else watch,
