@@ -14,6 +14,7 @@ import pytest
 from eegops import EegopsError
 from eegops.common.text import read_yaml
 from eegops.project import reproduction
+from eegops.project.dvc import match_scm
 from support import (
     BIN,
     REPO,
@@ -49,6 +50,7 @@ def test_a_project_from_no_git_to_experiments(tmp_path):
     assert "mlp, cross-subject, toy (simulated)" in (root / "dvc_plots/index.html").read_text()
 
     shell(root, "git", "init", "-q")
+    match_scm(root)
     shell(root, "git", "add", ".")
     shell(root, "git", "commit", "-qm", "Start")
     rate = "overrides.toy.mlp.network.C=0.5"
