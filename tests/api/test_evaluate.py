@@ -127,6 +127,7 @@ def test_it_shows_the_verdict_the_table_and_figures(result):
     assert "csp-lda" in repr(result) and "&lt;i&gt;right" in result.report.read_text()
 
 
+@pytest.mark.slow
 def test_classes_and_functions_of_a_notebook_are_stored_and_an_edit_makes_a_new_version(epochs, tmp_path, monkeypatch):
     floor = 1e-3
 

@@ -32,6 +32,7 @@ def aliases():
         return {alias: int(number) for alias, number in client.get_registered_model(NAME).aliases.items()}
 
 
+@pytest.mark.slow
 def test_promote_reject_and_roll_back(root):
     assert "no new challenger" in promote_challengers(root, [])
     with pytest.raises(EegopsError, match="none to go back to"):

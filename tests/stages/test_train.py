@@ -36,6 +36,7 @@ def test_a_leaky_split_is_refused_unless_asked_for_and_never_registered(tmp_path
     assert read_index(root).models == {}
 
 
+@pytest.mark.slow
 def test_without_a_class_effect_clean_protocols_score_at_chance(tmp_path):
     across = by_subject_project(tmp_path / "across", {"experiments": {"pooled": MLP | {"decision": "subject"}}})
     recipe = {
@@ -66,6 +67,7 @@ def test_augmenting_before_the_split_leaks_and_inside_the_fold_does_not(tmp_path
     assert "stand behind examples on both sides" in " ".join(read_run(root, "toy.toy.mlp.first").findings)
 
 
+@pytest.mark.slow
 def test_a_new_learning_rate_retrains_one_experiment_and_workers_change_nothing(tmp_path):
     recipe = {"experiments": {"other": MLP | {"network": {"kind": "logistic"}}}}
     root, parallel = (

@@ -55,6 +55,7 @@ def test_the_test_rows_choose_nothing(tmp_path):
     assert outcome(search(root, 4)) != first
 
 
+@pytest.mark.slow
 def test_a_search_resumes_prunes_logs_and_is_applied(tmp_path):
     whole, parts = (make_project(tmp_path / name, recipe={"defaults": {"search": SEARCH}}) for name in "ab")
     (parts / "params.yaml").write_text("# Keep me.\n" + (parts / "params.yaml").read_text())
