@@ -1,7 +1,7 @@
 version: 1
 
 data: simulated  # simulated | public | own
-studies: [autoencoder, ssfi, cwt, spectrum, itpc]
+studies: [autoencoder, ssfi, cwt, spectrum, itpc, baselines, moabb, confounds]
 budget: auto  # quick | standard | paper; auto is quick on simulated data and standard on real data
 
 seed: 0  # weights, batches and augmentation

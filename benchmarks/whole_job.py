@@ -21,7 +21,7 @@ from eegops.results.runs import read_run
 
 HERE = Path(__file__).parent
 EXPERIMENT = {
-    "extends": "baselines/eegnet",
+    "extends": "baselines/plain-eegnet",
     "protocols": ["cross-subject"],
     "training": {"epochs": 10, "patience": None, "balanced": False},
 }

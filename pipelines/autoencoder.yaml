@@ -17,7 +17,8 @@ reported:
     parallel-tied: {cross-subject: 0.6883, within-subject: 0.7549}
 data:
   simulated: [sim-alcoholism]
-  public: [uci-alcoholism-bands, uci-alcoholism]  # uci-alcoholism-full has all of the paper's trials
+  # uci-alcoholism-full has all of the paper's trials. The last two are stand-ins.
+  public: [uci-alcoholism-bands, uci-alcoholism, mental-arithmetic, adhd-children]
 
 protocols:
   # Five grouped folds, each 7:1:2, so that every subject is tested; and the first of them alone.
@@ -29,6 +30,9 @@ protocols:
 defaults:
   protocols: [cross-subject, within-subject]
   choose_by: accuracy  # the paper's measure
+  datasets:
+    mental-arithmetic: &across-subjects {protocols: [cross-subject]}
+    adhd-children: *across-subjects
 
 templates:
   features:
@@ -37,7 +41,10 @@ templates:
     training: {learning_rate: 0.0001, batch_size: 64, epochs: 500, patience: 25}
     budgets:
       quick: {epochs: 40, folds: 3}
-      standard: {epochs: 150}
+      standard: {epochs: 100, steps: 30}
+    datasets: &logarithms  # artifacts make these recordings' amplitudes span orders of magnitude
+      mental-arithmetic: {representation: {log: true}}
+      adhd-children: {representation: {log: true}}
     search:
       network.hidden: {low: 10, high: 190, step: 10}
       training.learning_rate: {low: 0.00001, high: 1.0, log: true}
@@ -58,7 +65,8 @@ templates:
     training: {learning_rate: 0.005, batch_size: 64, epochs: 100, patience: 10, scaling: plane}
     budgets:
       quick: {epochs: 10, folds: 3}
-      standard: {epochs: 20}
+      standard: {epochs: 8, steps: 15}
+    datasets: *logarithms
     search:
       network.hidden: {low: 10, high: 190, step: 10}
       training.learning_rate: {low: 0.00001, high: 1.0, log: true}
@@ -68,7 +76,11 @@ templates:
 experiments:
   mlp:  # params.yaml sets this one's learning rate
     extends: features
-    protocols: [cross-subject, cross-subject-split, within-subject]
+    datasets:
+      sim-alcoholism: &also-one-split {protocols: [cross-subject, cross-subject-split, within-subject]}
+      uci-alcoholism: *also-one-split
+      uci-alcoholism-bands: *also-one-split
+      uci-alcoholism-full: *also-one-split
   mlp-pruned-weights-top: {extends: pruned, training: {prune: {method: weights, end: top}}}
   mlp-pruned-weights-bottom: {extends: pruned, training: {prune: {method: weights, end: bottom}}}
   mlp-pruned-angles-top: {extends: pruned, training: {prune: {method: angles, end: top}}}
@@ -77,15 +89,30 @@ experiments:
   cnn: {extends: images}
   stepwise:
     extends: images
-    training: {method: stepwise, pretrain_learning_rate: 0.0001, encoder_learning_rate: 0.0000001}
-  stepwise-tied: {extends: stepwise, network: {tied: true}}
+    # The paper pretrains for 100 epochs of 121 batches.
+    training: {method: stepwise, pretrain_learning_rate: 0.0001, pretrain_steps: 12100, encoder_learning_rate: 0.0000001}
+  stepwise-tied: {extends: stepwise, network: {tied: true}, budgets: &two-folds {standard: {folds: 2}}}
   parallel: {extends: images, training: {method: parallel}}
-  parallel-tied: {extends: parallel, network: {tied: true}}
+  parallel-tied: {extends: parallel, network: {tied: true}, budgets: *two-folds}
 
   # Beyond the paper
   majority: {extends: baselines/majority}
   logistic: {extends: baselines/logistic, training: {balanced: false}}
-  logistic-per-subject: {extends: logistic, decision: subject}
+  logistic-per-subject:
+    extends: logistic
+    only: [sim-alcoholism, uci-alcoholism, uci-alcoholism-bands, uci-alcoholism-full, adhd-children]
+    decision: subject
+  mlp-logistic:
+    description: Logistic regression on the MLP's features
+    representation: {kind: band-power}
+    network: {kind: logistic}
+    datasets: *logarithms
+  cnn-logistic:
+    description: Logistic regression on the images
+    representation: {kind: scalp-images, size: 32}
+    network: {kind: logistic}
+    training: {scaling: plane}
+    datasets: *logarithms
 
   cnn-ensemble:
     description: Four of the paper's CNNs on images of log amplitudes, each validated on other subjects
@@ -98,12 +125,12 @@ experiments:
 
   eegnet:
     description: Four EEGNets on the evoked response, each validated on other subjects
-    extends: baselines/eegnet
+    extends: baselines/plain-eegnet
     only: [uci-alcoholism, uci-alcoholism-full]
     epochs: {sfreq: 64}
     cleaning: {highpass: null, lowpass: 20}
     network: {kernel: 32, dropout: 0.5}
     budgets:
-      standard: {epochs: 60}
+      standard: {epochs: 20, steps: 15}
     ensemble: {members: 4, rotate: true}
     protocols: [cross-subject]

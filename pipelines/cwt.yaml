@@ -6,13 +6,14 @@ reported:
   scores:
     raw-cnn: {k-fold: 0.5}
     raw-lstm: {k-fold: 0.5}
-    bandpass-cnn3d: {augment-then-split: 0.7619}
+    bandpass-cnn3d: {augment-then-split: 0.7438}  # with early stopping, as here; 0.7619 after 55 epochs
     stats-cnn3d: {k-fold: 0.62}
     image-cnn3d: {k-fold: 0.6774}
     image-cnn3d-augmented: {k-fold: 0.685}
+    image-cnn3d-final: {k-fold: 0.6885}
 data:
   simulated: [sim-faces]
-  public: [muse-faces]  # a stand-in: the paper's data is private
+  public: [exo-ssvep-full, muse-faces]  # stand-ins: the paper's data is private
 
 protocols:
   k-fold: {kind: k-fold, folds: 10}
@@ -25,7 +26,10 @@ defaults:
   training: {batch_size: 50, epochs: 100, patience: 10}
   budgets:
     quick: {epochs: 10, folds: 2}
-    standard: {epochs: 25}
+    standard: {epochs: 12, steps: 12, folds: 2}
+  datasets:
+    exo-ssvep-full:  # the response takes a second to build up; the paper's one-second epochs are cut from the rest
+      epochs: {start: 1, duration: 4, window: 1, hop: 0.5}
   search:
     network.hidden: {low: 10, high: 190, step: 10}
     training.learning_rate: {low: 0.00001, high: 1.0, log: true}
@@ -37,57 +41,93 @@ templates:
     cleaning: {lowpass: 40}
     representation: {kind: waveform}
     training: {scaling: plane}
+  bandpass:
+    representation: {kind: filter-bank-stats}
+  stats:
+    epochs: {exclude: [AF3, AF4]}  # the paper drops these two, for their eye movements
+    representation: {kind: cwt-stats}
+  image:
+    representation: {kind: cwt-images}
+    datasets:
+      exo-ssvep-full:  # wavelets narrow enough to tell 13, 17 and 21 Hz apart
+        epochs: {hop: 1}
+        representation: {cycles: 14, low: 10, high: 45}
+      muse-faces:  # the response is one evoked wave, whose sign the magnitude would lose
+        representation: {part: real}
 
 experiments:
   raw-cnn: {extends: raw, network: {kind: raw-cnn}}
   raw-lstm:
     extends: raw
     network: {kind: raw-lstm}
+    training: {learning_rate: 0.003, batch_size: 25}
     budgets:
-      standard: {epochs: 15, folds: 4}
+      standard: {epochs: 8, folds: 1}
 
   bandpass-cnn3d:
-    representation: {kind: filter-bank-stats}
+    extends: bandpass
     network: {kind: bandpass-cnn3d}
-    training: {epochs: 55, augment: {segments: 3, per_label: 600}}
+    training: {initialise: he, zero_output: true, epochs: 55, augment: {segments: 3, per_label: 600}}
     protocols: [k-fold, augment-then-split]
     budgets:
       quick: {epochs: 3, steps: 10}
-      standard: {epochs: 4, folds: 4}
+      standard: {epochs: 4, steps: 10, folds: 1}
     search:
       training.augment.segments: {choices: [1, 2, 3, 6, 7, 9, 14, 18, 21, 42]}
       training.augment.per_label: {choices: [600, 1800]}
 
   stats-cnn3d:
-    epochs: {exclude: [AF3, AF4]}  # the paper drops these two, for their eye movements
-    representation: {kind: cwt-stats}
+    extends: stats
     network: {kind: stats-cnn3d}
+    training: {initialise: linear, zero_output: true, learning_rate: 0.003, l2: 0.003}
 
   image-cnn3d:
-    representation: {kind: cwt-images}
+    extends: image
     network: {kind: image-cnn3d}
-    training: {batch_size: 180, epochs: 30, scaling: feature}
+    training: {initialise: linear, zero_output: true, learning_rate: 0.0003, batch_size: 180, epochs: 30}
     budgets:
       quick: {epochs: 4, folds: 1, subjects: 1}
-      standard: {epochs: 5, folds: 3}
-    datasets:
-      muse-faces:  # the response is one evoked wave, whose sign the magnitude would lose
-        representation: {part: real}
+      standard: {epochs: 4, steps: 10}
+    datasets: &small-batches  # the budget's examples would fill only a few of the paper's batches
+      exo-ssvep-full: {training: {batch_size: 16}}
+      muse-faces: {training: {batch_size: 16}}
 
   image-cnn3d-augmented:
     extends: image-cnn3d
     training: {batch_size: 400, epochs: 23, augment: {segments: 3, per_label: 600}}
     budgets:
-      quick: {epochs: 3, steps: 1}
-      standard: {epochs: 3}
+      quick: {epochs: 2, steps: 1, artificial: 300}
+      standard: {folds: 1, subjects: 2, artificial: 150}
+    datasets: *small-batches
     search:
       training.augment.segments: {choices: [1, 2, 3, 6, 7, 9, 14, 18, 21, 42]}
       training.augment.per_label: {choices: [600, 1800]}
 
-  # Beyond the paper
+  image-cnn3d-final:
+    extends: image-cnn3d-augmented
+    training: {epochs: 10, augment: {per_label: 1800}}
+    budgets:
+      quick: {epochs: 1}
+      standard: {artificial: 450}
+
+  # Beyond the paper: logistic regression on each network's tensor
+  raw-logistic:
+    extends: raw
+    network: {kind: logistic}
+    search: &penalty
+      network.c: {low: 0.00001, high: 10.0, log: true}
+      network.hidden: null
+      network.dropout: null
+      training.learning_rate: null
+      training.batch_size: null
+  bandpass-logistic: {extends: bandpass, network: {kind: logistic}, search: *penalty}
+  stats-logistic: {extends: stats, network: {kind: logistic}, search: *penalty}
+  image-logistic: {extends: image, network: {kind: logistic}, search: *penalty}
+
   evoked-logistic:
     description: Logistic regression on the waveform, averaged to 32 points a second
     extends: baselines/slow-potentials
+    only: [sim-faces, muse-faces]
     cleaning: {highpass: 1, lowpass: 30, atar: {mode: soft}}
     representation: {baseline: null, bins: 32}
     budgets:

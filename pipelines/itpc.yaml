@@ -21,7 +21,7 @@ defaults:
   protocols: [cross-subject]
   budgets:
     quick: {epochs: 5, folds: 2}
-    standard: {epochs: 20}
+    standard: {epochs: 15}
   search:
     network.hidden: {low: 10, high: 190, step: 10}
     training.learning_rate: {low: 0.00001, high: 1.0, log: true}
@@ -55,7 +55,7 @@ experiments:
     training: {learning_rate: 0.00005}
     budgets:
       quick: {epochs: 2, steps: 8, folds: 1}
-      standard: {epochs: 6, steps: 12, folds: 2}
+      standard: {epochs: 4, steps: 10, folds: 1}
     search:
       network.hidden: null
 
@@ -64,6 +64,11 @@ experiments:
     datasets: *one-column
 
   # Beyond the paper
+  logistic:
+    description: Logistic regression on the same images
+    network: {kind: logistic}
+    search: {network.hidden: null, network.dropout: null, training.learning_rate: null, training.batch_size: null}
+
   cca:
     description: Logistic regression on canonical correlations with the stimulus rates and their doubles
     extends: baselines/logistic

@@ -3,29 +3,53 @@ version: 1
 paper: Bajaj, "Convolutional Neural Network for predictive analysis" (thesis, chapter 7)
 data:
   simulated: [sim-attention]
-  public: [emotiv-relax]  # a stand-in; the chapter's own data is the dataset phyaat
+  public: [mental-arithmetic, adhd-children, emotiv-relax]  # stand-ins; the chapter's own data is the dataset phyaat
 
 protocols:
   # The first 100 segments of each class train; where there are no more than that, the first 70%.
   serial: {kind: serial, train_trials: 100, train_share: 0.7}
-  inter-subject: {kind: inter-subject, train_trials: 100, train_share: 0.7}
+  inter-subject: {kind: inter-subject, train_trials: 100, train_share: 0.7, thin: true}
 
 defaults:
   epochs: {sfreq: 128, window: 1, hop: 0.125}
   protocols: [serial, inter-subject]
+  datasets:
+    # A subject has one recording of a class, which no clean protocol can divide.
+    mental-arithmetic: {epochs: {hop: 1}, protocols: [cross-subject]}
+    adhd-children: {epochs: {hop: 3}, protocols: [cross-subject]}
 
-experiments:
-  cnn:
+templates:
+  images:
     cleaning:
       highpass: 1
       order: 5
       atar: {mode: soft, beta: 0.1, percentile_range: 50}
     representation: {kind: ssfi, size: 64}
+    datasets:
+      mental-arithmetic: &for-new-people
+        cleaning: {notch: 50}
+        ensemble: {members: 3, rotate: true}
+      adhd-children: *for-new-people
+
+experiments:
+  cnn:
+    extends: images
     network: {kind: ssfi-cnn}
-    training: {learning_rate: 0.001, batch_size: 32, epochs: 50, patience: 10, l2: 0.01, scaling: plane}
+    training:
+      learning_rate: 0.001
+      schedule: cosine
+      batch_size: 32
+      epochs: 50
+      patience: 10
+      l2: 0.01
+      l2_output: false
+      scaling: plane
+      score_training: true
     budgets:
       quick: {epochs: 4}
-      standard: {epochs: 8, steps: 30}
+      standard: {epochs: 3, steps: 35}
+    datasets:
+      emotiv-relax: {budgets: {standard: {epochs: 4, steps: 25}}}
     search:
       network.hidden: {low: 10, high: 190, step: 10}
       training.learning_rate: {low: 0.00001, high: 1.0, log: true}
@@ -37,12 +61,23 @@ experiments:
     network: {per_band: true}
     budgets:
       quick: {epochs: 3, steps: 8}
-      standard: {epochs: 4, steps: 25}
+      standard: {epochs: 2, steps: 25, folds: 1}
+    datasets:
+      emotiv-relax: {budgets: {standard: {epochs: 2, steps: 20, subjects: 3}}}
 
   # Beyond the chapter
+  cnn-logistic:
+    description: Logistic regression on the same images
+    extends: images
+    network: {kind: logistic}
+    training: {scaling: plane}
+
   logistic:
     extends: baselines/logistic
     cleaning: {highpass: 1}
     representation:
       bands: {delta: [1, 3], theta: [4, 7], alpha: [8, 13], beta: [14, 29], low-gamma: [30, 46], high-gamma: [47, 63]}
     ensemble: {members: 3}
+    datasets:
+      mental-arithmetic: &without-mains {cleaning: {notch: 50}}
+      adhd-children: *without-mains

@@ -69,11 +69,12 @@ def test_the_tutorial(shared, tmp_path, origin):
     shell(tmp_path, "sh", "-c", first, programs=programs)
     if not FULL:
         short = {"budgets": {"standard": {"folds": 1, "epochs": 1}}}
+        slow = ("eegnet", "shallow", "tangent-space", "correlations", "csp", "cca", "xdawn", "slow-potentials")
         edit(
             project / "pipelines/baselines.yaml",
             {
                 "defaults": short,
-                "experiments": {"eegnet": {"only": ["sim-faces"]}, "tangent-space": {"only": ["sim-faces"]}},
+                "experiments": {name: {"only": ["sim-faces"]} for name in slow},
             },
         )
     printed = {}

@@ -16,7 +16,8 @@ PAPERS = {
     "autoencoder": {"mlp", "mlp-pruned-random", "cnn", "stepwise", "stepwise-tied", "parallel", "parallel-tied"}
     | {f"mlp-pruned-{method}-{end}" for method in ("weights", "angles") for end in ("top", "bottom")},
     "ssfi": {"cnn", "cnn-per-band"},
-    "cwt": {"raw-cnn", "raw-lstm", "bandpass-cnn3d", "stats-cnn3d", "image-cnn3d", "image-cnn3d-augmented"},
+    "cwt": {"raw-cnn", "raw-lstm", "bandpass-cnn3d", "stats-cnn3d", "image-cnn3d", "image-cnn3d-augmented"}
+    | {"image-cnn3d-final"},
     "spectrum": {"autocorrelation", "yule-walker", "burg"},
     "itpc": {"feedforward", "vgg16", "hybrid-cnn"},
 }
@@ -61,6 +62,16 @@ def test_every_shipped_dataset_and_search_space_is_valid():
         ("params.yaml", {"buget": "quick"}, "params.yaml: unknown key 'buget'. Did you mean 'budget'"),
         ("params.yaml", {"data": "pubic"}, "Did you mean 'public'"),
         ("params.yaml", {"studies": ["tyo"]}, "Did you mean 'toy'"),
+        (
+            "pipelines/toy.yaml",
+            {"defaults": {"given": {"event": {}}}},
+            "`given` has the unknown key.*Did you mean 'events'",
+        ),
+        (
+            "pipelines/toy.yaml",
+            {"defaults": {"needs": ["rats"]}},
+            "needs.0: Input should be 'mixed', 'events' or 'rates'",
+        ),
         ("params.yaml", {"version": 2}, "Upgrade eegops"),
         ("params.yaml", {"overrides": {"toy": {"mpl": {}}}}, "Did you mean 'mlp'"),
         (
@@ -131,3 +142,21 @@ def test_every_setting_is_documented():
         for name in sorted(names | {*models.NETWORKS.kinds, *representations.REPRESENTATIONS.kinds})
         if f"`{name}`" not in docs
     ]
+
+
+def test_the_baselines_go_by_the_kind_of_task(capsys):
+    jobs = {(job.dataset, job.name): job.experiment for job in shipped_jobs(data="public", studies=["baselines"])}
+    assert "adhd-children: evoked, xdawn left out, for lack of epochs that are cut at events" in capsys.readouterr().err
+    assert [dataset for dataset, name in jobs if name == "narrow-bands"] == ["exo-ssvep-full"]
+    assert [sum(band) / 2 for band in jobs["exo-ssvep-full", "narrow-bands"].cleaning.filter_bank] == [
+        13,
+        17,
+        21,
+        26,
+        34,
+        42,
+    ]
+    assert jobs["exo-ssvep-full", "cca"].representation["frequencies"] == [13, 17, 21]
+    assert jobs["physionet-imagery", "cca"].representation["frequencies"] is None
+    aligned = {dataset for (dataset, _), experiment in jobs.items() if experiment.cleaning.align}
+    assert aligned == {"exo-ssvep-full", "physionet-imagery", "physionet-imagery-full"}

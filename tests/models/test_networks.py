@@ -29,6 +29,11 @@ CASES = {
     "eegnet": ((64, 512), (16, 16), (3, 40)),
     "logistic": ((192,), None, (3, 5)),
     "tangent-space": ((1, 64, 64), None, (2, 3, 3)),
+    "ridge": ((192,), None, (3, 5)),
+    "tangent-ridge": ((1, 64, 64), None, (2, 3, 3)),
+    "csp": ((1, 64, 64), (6,), (2, 3, 3)),
+    "xdawn": ((64, 32), (171,), (3, 20)),
+    "shallow-convnet": ((22, 512), (40, 58), (3, 40)),
     "majority": ((192,), None, (4,)),
 }
 VARIANTS = [
@@ -58,14 +63,14 @@ def test_learns_a_planted_effect_on_another_montage_then_saves_and_loads(tmp_pat
     kind, rows = network["kind"], make_rows(1, 128)
     shape, rng = CASES[kind][2], np.random.default_rng(0)
     values = rng.normal(size=(128, *shape)) + 2.0 * (rows["label"] == "c1").to_numpy().reshape(-1, *[1] * len(shape))
-    if kind == "tangent-space":
+    if kind == "xdawn":
+        values *= 1 + np.sin(np.arange(shape[1]))
+    if matrices := kind in ("tangent-space", "tangent-ridge", "csp"):
         values = values @ values.swapaxes(-1, -2) + np.eye(3)
     tensor, test = make_store(tmp_path, values, rows), np.arange(88, 128)
     rate, epochs = {"vgg16": (1e-4, 2), "spectrum-cnn": (1e-4, 3)}.get(kind, (5e-3, 10))
     network = network | ({"hidden": 32} if kind == "vgg16" else {})
-    settings = Training(
-        learning_rate=rate, epochs=epochs, batch_size=16, scaling="none" if kind == "tangent-space" else "global"
-    )
+    settings = Training(learning_rate=rate, epochs=epochs, batch_size=16, scaling="none" if matrices else "global")
     model = fit(tensor, network, settings, (np.arange(72), np.arange(72, 88)), 0).model
     probabilities = model.probabilities(tensor.__getitem__, test)
     accuracy = (probabilities.argmax(axis=1) == tensor.targets[test]).mean()
@@ -93,6 +98,14 @@ def test_eegnet_filters_in_time_then_space_as_published():
     filtered = nn.functional.conv2d(nn.functional.pad(batch[:, None], (31, 32)), network.temporal.weight[:, :, None])
     spatial = torch.renorm(network.spatial.weight, 2, 0, 1)[:, None, :, None]
     torch.testing.assert_close(seen[0], nn.functional.conv2d(filtered, spatial, groups=8)[:, :, 0], atol=1e-5, rtol=0)
+
+
+def test_the_shallow_network_filters_in_time_then_space_as_published():
+    network, batch, seen = build_network({"kind": "shallow-convnet"}, (5, 100), 2), torch.randn(2, 5, 100), []
+    network.norm.register_forward_pre_hook(lambda _, inputs: seen.append(inputs[0]))
+    network(batch)
+    filtered = nn.functional.conv2d(batch[:, None], network.temporal.weight[:, :, None])
+    torch.testing.assert_close(seen[0], network.spatial(filtered)[:, :, 0], atol=1e-5, rtol=0)
 
 
 def test_a_tied_decoder_has_no_kernels_and_trains_the_encoders():

@@ -77,3 +77,10 @@ def test_the_holdout_stays_as_data_is_added(tmp_path, unit, by_subject):
         assert 0.18 <= trials[unit].isin(held).mean() <= 0.35
         assert trials[trials[unit].isin(held)]["label"].nunique() == 2
         before, known = held, set(trials[unit])
+
+
+def test_thinning_tests_each_stretch_of_a_trial_once():
+    rows = make_rows(3, 12, windows=17, hop=0.125)
+    whole, thin = (Protocol(kind="inter-subject", thin=each).split(rows, 0).folds()[0] for each in (False, True))
+    assert sorted(set(rows["onset"].iloc[thin.test] % 10)) == [0, 1, 2] and len(thin.test) == 2 * 12 * 3
+    np.testing.assert_array_equal(whole.seen, thin.seen)

@@ -77,14 +77,25 @@ def _write_recipe(
     earlier = read_text(path) if path.exists() else None
     if earlier is not None and not earlier.startswith(_HEADER):
         raise EegopsError(f"{path} exists, and `evaluate` did not write it. Pass another `study`.")
+    # A model that was asked for by name runs, whatever the kind of task.
+    average = None
+    asked: dict[str, Any] = {"needs": []}
     if models is None:
-        models = list(read_yaml(own_code_folder(root) / "baselines.yaml")["experiments"])
+        baselines = read_yaml(own_code_folder(root) / "baselines.yaml")
+        models, average, asked = list(baselines["experiments"]), baselines.get("average"), {}
     names, defined = _protocols(protocol)
     defaults = {"protocols": names} | writer.plain(settings)
     experiments = {
-        name: writer.experiment(model, defaults) | {"only": [dataset]} for name, model in named_models(models).items()
+        name: asked | writer.experiment(model, defaults) | {"only": [dataset]}
+        for name, model in named_models(models).items()
     }
-    recipe = {"version": 1, "paper": "Models from Python", "protocols": defined, "defaults": defaults}
+    recipe = {
+        "version": 1,
+        "paper": "Models from Python",
+        "protocols": defined,
+        "average": average,
+        "defaults": defaults,
+    }
     write_text(path, _HEADER + yaml_text(recipe | {"experiments": experiments}))
     try:
         _planner(root, study).jobs()

@@ -54,6 +54,25 @@ def predict(
     sys.stdout.write(csv_text(answer))
 
 
+def adapt(
+    model: Model,
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="One person's labelled recordings, or folders.")],
+    subject: Annotated[str, Option(help="The person's name, which becomes part of the model's.")],
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    cnt_bits: CntBits = None,
+    channels: Channels = None,
+    signal: Signal = None,
+    axes: Axes = None,
+    interpolate: Interpolate = False,
+) -> None:
+    """Register a model for one new person; its URI goes to standard output."""
+    from eegops.registry import adaptation
+
+    reader = reader_options(sfreq, unit, cnt_bits, channels, signal, axes)
+    print(adaptation.adapt(model, paths, subject, reader, interpolate))
+
+
 def serve(model: Model, port: int = 5001) -> None:
     """Answer over HTTP, on this machine only, through `mlflow models serve`."""
     from eegops.registry.serving import serve_model
@@ -101,13 +120,18 @@ def trace(model: Model) -> None:
         run = client.get_run(version.run_id)
     tags, params = run.data.tags, run.data.params
     uncommitted = " with uncommitted changes" if tags.get("git.uncommitted_changes") == "true" else ""
+
+    def within(tag: str) -> str:
+        return f", in {tags[tag]}" if tag in tags else ""
+
     lines = {
         "model": f"{version.name} version {version.version} {' '.join('@' + alias for alias in version.aliases)}",
         "decision": ": ".join(version.tags[key] for key in ("decision", "decision.reason") if key in version.tags)
         or "none yet",
+        **({"adapted": f"from {tags['adapted.source']}"} if "adapted.source" in tags else {}),
         "run": f"{run.info.run_id} ({run.info.run_name}; audit {tags['audit']}) in {tracking_uri()}",
-        "tensor": f"{params['data.tensor_path']} md5 {tags['dvc.tensor_hash']}, in {tags.get('dvc.data_tensors')}",
-        "raw data": f"{params['data.raw_path']} md5 {tags['dvc.raw_hash']}, in {tags.get('dvc.data_raw')}",
+        "tensor": f"{params['data.tensor_path']} md5 {tags['dvc.tensor_hash']}{within('dvc.data_tensors')}",
+        "raw data": f"{params['data.raw_path']} md5 {tags['dvc.raw_hash']}{within('dvc.data_raw')}",
         "commit": tags.get("mlflow.source.git.commit", "none: the project had no commit") + uncommitted,
     }
     print(redact("\n".join(f"{name:9} {text}" for name, text in lines.items())))

@@ -3,12 +3,13 @@
 from functools import cached_property
 from pathlib import Path
 
-from eegops.common.errors import EegopsError, suggest
+from eegops.common.errors import EegopsError, some, suggest
 from eegops.common.plugins import use_own_code
 from eegops.common.settings import merge, parse
 from eegops.common.text import read_yaml
 from eegops.config.params import normalised, read_params
 from eegops.config.schema import Experiment, Params, Patch, Recipe
+from eegops.config.traits import LACKING, traits_of, with_rates
 from eegops.datasets.spec import Dataset
 from eegops.protocols import PROTOCOLS
 from eegops.protocols.spec import HOLDOUT, Protocol
@@ -90,7 +91,14 @@ class Configuration:
             raise EegopsError(f"{where}: `datasets` maps dataset names to settings. To choose datasets use `only`.")
         for name in patches:
             self.dataset(name, where)
-        own = {key: value for key, value in layer.items() if key not in ("datasets", "extends")}
+        given = layer.get("given") or {}
+        if not isinstance(given, dict) or not all(isinstance(patch, dict) for patch in given.values()):
+            raise EegopsError(f"{where}: `given` maps {some(LACKING)} to settings. Correct it.")
+        own = {key: value for key, value in layer.items() if key not in ("datasets", "extends", "given")}
+        for trait, patch in given.items():
+            if trait not in LACKING:
+                raise EegopsError(f"{where}: `given` has the unknown key '{trait}'. {suggest(trait, LACKING)}")
+            own = merge(own, patch) if trait in traits_of(self.dataset(dataset)) else own
         return merge(own, patches.get(dataset, {}))
 
     def _layers(self, study: str, name: str, dataset: str, chain: tuple[str, ...]) -> Patch:
@@ -133,7 +141,7 @@ class Configuration:
         settings = {"epochs": self.dataset(dataset).epochs.plain()}
         for layer in (self._layers(study, name, dataset, ()), self._override(study, name, dataset), patch or {}):
             settings = merge(settings, layer)
-        experiment = parse(Experiment, settings, self.where(study, name))
+        experiment = parse(Experiment, with_rates(settings, self.dataset(dataset)), self.where(study, name))
         for listed in experiment.only or ():
             self.dataset(listed, self.where(study, name))
         return experiment

@@ -8,6 +8,7 @@ from eegops.common.files import digest
 from eegops.common.settings import added
 from eegops.config.configuration import Configuration
 from eegops.config.schema import Experiment, Limits, Patch
+from eegops.config.traits import LACKING, traits_of
 from eegops.datasets.spec import Cut
 from eegops.models.estimators import is_estimator
 from eegops.protocols.spec import Protocol
@@ -45,7 +46,7 @@ class Job(_Planned):
     """An experiment on a dataset, ready to train. `cuts` says in words what the budget took.
 
     A protocol that augments before it splits has its entry in `augmented_tensors`; the others use `tensor`.
-    A tuned experiment names the one that it was `tuned_from`.
+    A tuned experiment names the one that it was `tuned_from`. `average` is its recipe's.
     """
 
     study: str
@@ -55,6 +56,7 @@ class Job(_Planned):
     people_known: bool = True
     in_time_order: bool = added(True)
     tuned_from: str | None = None
+    average: int | None = added(None)
     experiment: Experiment
     protocols: dict[str, Protocol]
     epochs: str
@@ -76,13 +78,17 @@ class Job(_Planned):
 def _apply_limits(
     experiment: Experiment, protocols: dict[str, Protocol], limits: Limits
 ) -> tuple[Experiment, dict[str, Protocol], list[str]]:
-    training, cuts, changes = experiment.training, [], {}
+    training, cuts = experiment.training, []
+    changes: Patch = {}
     if limits.epochs and limits.epochs < training.epochs:
         changes["epochs"] = limits.epochs
         cuts.append(f"at most {limits.epochs} of {training.epochs} epochs")
     if limits.steps and limits.steps < (training.steps or limits.steps + 1):
         changes["steps"] = limits.steps
         cuts.append(f"at most {limits.steps} minibatches an epoch")
+    if limits.artificial and training.augment and limits.artificial < training.augment.per_label:
+        changes["augment"] = training.augment.model_copy(update={"per_label": limits.artificial})
+        cuts.append(f"{limits.artificial} of {training.augment.per_label} artificial trials of each class")
     for name, protocol in protocols.items():
         if limits.folds and protocol.splitter.has_folds and limits.folds < (protocol.run_folds or protocol.folds):
             protocols = protocols | {name: protocol.model_copy(update={"run_folds": limits.folds})}
@@ -106,6 +112,7 @@ class Planner:
         self.configuration = configuration
         self.epochs: dict[str, EpochSpec] = {}
         self.tensors: dict[str, TensorSpec] = {}
+        self.unsuited: dict[tuple[str, str, str], list[str]] = {}
 
     def _tensor(self, epochs: str, representation: Patch, augment: Augmentation | None) -> str:
         seed = self.configuration.params.seed if augment else None
@@ -148,12 +155,16 @@ class Planner:
             people_known=configuration.dataset(dataset).people_known,
             in_time_order=configuration.dataset(dataset).in_time_order,
             tuned_from=configuration.parent(study, name) if experiment.tuned else None,
+            average=configuration.recipe(study).average,
             epochs=epochs, tensor=tensor, augmented_tensors=augmented, budget=budget, limits=limits, cuts=cuts,
         )  # fmt: skip
 
     def _runs_on(self, study: str, name: str, dataset: str) -> bool:
         experiment = self.configuration.experiment(study, name, dataset)
         if dataset not in (experiment.only or [dataset]):
+            return False
+        if lacking := [need for need in experiment.needs if need not in traits_of(self.configuration.dataset(dataset))]:
+            self.unsuited.setdefault((study, dataset, LACKING[lacking[0]]), []).append(name)
             return False
         representation = build_representation(
             experiment.representation, f"{self.configuration.where(study, name)}: representation"
@@ -175,6 +186,8 @@ class Planner:
             for name in configuration.experiment_names(study)
             if self._runs_on(study, name, dataset)
         ]
+        for (study, dataset, need), names in self.unsuited.items():
+            say(f"{study} on {dataset}: {', '.join(names)} left out, for lack of {need}")
         if not jobs:
             raise EegopsError(
                 f"params.yaml: these studies have no dataset for `data: {configuration.params.data}`. "

@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from eegops.common.settings import Count, Name, Seed, Settings, Share
+from eegops.common.settings import Count, Name, Seed, Settings, Share, added
 from eegops.common.workers import Compute
+from eegops.config.traits import Trait
 from eegops.datasets.spec import Cut
 from eegops.protocols.spec import Protocol
 from eegops.representations.cleaning import Cleaning
@@ -40,12 +41,13 @@ class Params(Settings):
 
 
 class Limits(Settings):
-    """All that a smaller budget may cut. `steps` counts the minibatches of an epoch."""
+    """All that a smaller budget may cut. `steps` counts the minibatches of an epoch, `artificial` a class's trials."""
 
     epochs: Count | None = None
     steps: Count | None = None
     folds: Count | None = None
     subjects: Count | None = None
+    artificial: Count | None = added(None)
 
 
 class Range(Settings):
@@ -85,6 +87,7 @@ class Experiment(Method):
 
     protocols: Annotated[list[Name], Field(min_length=1)]
     only: list[Name] | None = None
+    needs: list[Trait] = added([])
     budgets: dict[Literal["quick", "standard"], Limits] = {}
     search: dict[str, Range | None] = {}
 
@@ -104,13 +107,17 @@ class Reported(Settings):
 
 
 class Recipe(Settings):
-    """pipelines/<study>.yaml. `templates` can be extended but do not run."""
+    """pipelines/<study>.yaml. `templates` can be extended but do not run.
+
+    With `average`, up to that many of the best experiments are also averaged.
+    """
 
     version: Literal[1] = 1
     paper: str = ""
     reported: Reported = Reported()
     data: StudyData = StudyData()
     protocols: dict[Name, Protocol] = {}
+    average: Annotated[int, Field(ge=2)] | None = None
     defaults: Patch = {}
     templates: dict[Name, Patch] = {}
     experiments: Annotated[dict[Name, Patch], Field(min_length=1)]

@@ -70,13 +70,25 @@ def locate(wanted: Sequence[str], present: Sequence[str], where: object) -> list
     return [i for i in found if i is not None]
 
 
-def mirror_pairs(channels: Sequence[str]) -> tuple[list[int], list[int]]:
-    """The indices of left channels, such as C3, and of their mirror images, such as C4."""
+def _pairs(channels: Sequence[str]) -> tuple[list[int], list[int]]:
     mirrored = [re.sub(r"\d+", lambda n: str(int(n[0]) + 1) if int(n[0]) % 2 else "?", name) for name in channels]
     left = [i for i, name in enumerate(mirrored) if is_site(name) and name != channels[i] and name in channels]
+    return left, [list(channels).index(mirrored[i]) for i in left]
+
+
+def mirror_pairs(channels: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The indices of left channels, such as C3, and of their mirror images, such as C4."""
+    left, right = _pairs(channels)
     if not left:
         raise EegopsError(f"No pair such as C3 and C4 is among {some(channels)}. Set `lateral: false`.")
-    return left, [list(channels).index(mirrored[i]) for i in left]
+    return left, right
+
+
+def mirror_order(channels: Sequence[str]) -> np.ndarray:
+    """The index of each channel's mirror image; its own, where it has none."""
+    (left, right), order = _pairs(channels), np.arange(len(channels))
+    order[left + right] = right + left
+    return order
 
 
 @cache

@@ -31,6 +31,7 @@ def _lowered(given: Any) -> Any:
 Inside = Annotated[str, AfterValidator(_inside)]
 Pattern = Annotated[str, AfterValidator(_one_group)]
 UNKNOWN = "unknown"
+_RATE = re.compile(r"(?i)(\d+(?:\.\d+)?)[ _-]?hz")
 SESSION_FOLDER = r"^[^/]+/([^/]+)/"
 _LABELS_NEED = {
     "ranges": "ranges",
@@ -190,6 +191,14 @@ class Dataset(Settings):
     simulated: bool = added(False)
     in_time_order: bool = added(True)
     tmin: float | Literal["unknown"] | None = added(None)
+    rates: list[Positive] | None = added(None)
+
+    @property
+    def stimulus_rates(self) -> list[float]:
+        """In Hz, of steady-state stimuli: the `rates` or, without them, those in class names such as `13Hz`."""
+        named = (_RATE.search(name) for name in self.labels.classes.values())
+        rates = [float(found[1]) for found in named if found] if self.rates is None else self.rates
+        return sorted({rate for rate in rates if rate})
 
     @property
     def is_simulated(self) -> bool:

@@ -18,7 +18,9 @@ def compare(records: list[RunRecord], predictions: dict[str, pd.DataFrame]) -> p
     `could_differ` is false where the units are so few that no result would be significant.
     """
     found = []
-    for first, second in combinations([record for record in records if not record.leaky and not record.candidates], 2):
+    for first, second in combinations(
+        [record for record in records if not record.leaky and not record.is_selection], 2
+    ):
         if first.protocol == second.protocol and (
             test := significance.paired_test(
                 predictions[first.name], predictions[second.name], first.settings.split.claims_new_people

@@ -29,7 +29,7 @@ def _tasks(runs: list[Run], seed: int) -> list[FitTask]:
                 )  # fmt: skip
                 task = tasks.setdefault(name, new)
                 task.scored = np.union1d(task.scored, fold.test)
-                task.needs_weights |= run.protocol.is_holdout or fold is run.folds[0]
+                task.needs_weights |= run.protocol.is_holdout or run.protocol.splitter.adapts or fold is run.folds[0]
     return list(tasks.values())
 
 

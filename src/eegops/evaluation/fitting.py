@@ -17,6 +17,8 @@ from eegops.results.fits import WEIGHTS, FitRecord, fit_progress, write_fit
 from eegops.results.layout import Layout
 from eegops.training.spec import Hardware, Training
 
+_TRAINING_SAMPLE = 500
+
 
 @dataclass
 class FitTask:
@@ -39,6 +41,14 @@ def seed_of(seed: int, member: int) -> int:
     return int(np.random.SeedSequence([seed, member]).generate_state(1)[0])
 
 
+def _training_accuracy(model: Any, tensor: Store, task: FitTask, hardware: Hardware) -> float:
+    """On an even sample of the training rows."""
+    rows = task.rows[0][:: -(-len(task.rows[0]) // _TRAINING_SAMPLE)]
+    return float(
+        (model.probabilities(tensor.__getitem__, rows, hardware).argmax(axis=1) == tensor.targets[rows]).mean()
+    )
+
+
 def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tuple[FitTask, str]) -> None:
     """Write the fit of a task, under this fingerprint. It resumes from the checkpoint of an earlier attempt."""
     from eegops.training.fit import fit
@@ -54,6 +64,7 @@ def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tu
             epochs=epochs, hardware=hardware, progress=progress, root=root, downloads=layout.downloads,
         )  # fmt: skip
         probabilities = fitted.probabilities(tensor, task.scored, hardware)
+        on_training = _training_accuracy(fitted.model, tensor, task, hardware) if task.training.score_training else None
     except EegopsError as error:
         raise EegopsError(f"{task.title}: {error}") from None
     record = FitRecord(
@@ -61,6 +72,7 @@ def train_fit(root: Path, hardware: Hardware, checkpoint_seconds: float, job: tu
         best_epoch=fitted.best_epoch,
         pruned=fitted.pruned,
         ranking=fitted.ranking,
+        train_accuracy=on_training,
         started=started,
         ended=time.time(),
     )

@@ -2,15 +2,25 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
 from eegops.common.errors import counted
-from eegops.evaluation.evidence import weigh
+from eegops.evaluation.average import Average
+from eegops.evaluation.derived import by_fold, derived_record
 from eegops.evaluation.runs import Run
-from eegops.evaluation.scoring import further_scores
 from eegops.evaluation.selection import Candidate, Selection, contest, select_in_folds
-from eegops.results.runs import SELECTED, RunRecord, read_predictions, read_run, read_validation, run_name
+from eegops.results.runs import (
+    AVERAGE,
+    SELECTED,
+    RunRecord,
+    RunTables,
+    read_run,
+    read_tables,
+    read_validation,
+    run_name,
+)
 
 
 def _is_model(run: Run) -> bool:
@@ -26,10 +36,20 @@ def _competes(run: Run) -> bool:
 
 @dataclass(frozen=True)
 class Field:
-    """The ``runs`` of one study, dataset and protocol that compete for the ``experiment`` `selected`."""
+    """The ``runs`` of one study, dataset and protocol that compete for the ``experiment`` `selected`.
+
+    So does their ``average``, if the recipe asks for one.
+    """
 
     experiment: str
     runs: list[Run]
+    average: Average | None = None
+
+    @property
+    def entrants(self) -> dict[str, str]:
+        """The run of each experiment. The average comes first, and so wins a tie."""
+        first = {self.average.experiment: self.average.name} if self.average else {}
+        return first | {run.job.name: run.name for run in self.runs}
 
     @property
     def name(self) -> str:
@@ -38,47 +58,50 @@ class Field:
         return run_name(first.job.study, first.job.dataset, self.experiment, first.protocol_name)
 
 
+def _unused(name: str, runs: list[Run]) -> str:
+    while name in {run.job.name for run in runs}:
+        name += "-in-folds"
+    return name
+
+
 def fields_of(runs: list[Run]) -> list[Field]:
     """Of one study on one dataset: the first clean protocol, which is the headline, and any other with a choice."""
-    experiment, by_protocol = SELECTED, defaultdict(list)
-    while experiment in {run.job.name for run in runs}:
-        experiment += "-in-folds"
+    by_protocol, fields = defaultdict(list), []
     for run in filter(_competes, runs):
         by_protocol[run.protocol_name].append(run)
-    return [Field(experiment, own) for place, own in enumerate(by_protocol.values()) if not place or len(own) > 1]
+    for place, own in enumerate(by_protocol.values()):
+        # Unless it is the headline, the hold-out's average is that of the registered model.
+        most = own[0].job.average if len(own) > 1 and not (place and own[0].protocol.is_holdout) else None
+        if not place or len(own) > 1:
+            fields.append(
+                Field(_unused(SELECTED, runs), own, Average(_unused(AVERAGE, runs), own, most) if most else None)
+            )
+    return fields
 
 
-def _candidate(run: Run, record: RunRecord) -> Candidate:
-    tests = read_predictions(run.root, run.name)
-    names = dict(enumerate(fold.name for fold in record.folds))
-    return Candidate(tests.assign(fold=tests["fold"].map(names)), read_validation(run.root, run.name))
-
-
-def score_field(field: Field) -> tuple[RunRecord, pd.DataFrame, Selection]:
-    """The record and test predictions of `selected`, and how they came about."""
-    first, records = field.runs[0], {run.job.name: read_run(run.root, run.name) for run in field.runs}
-    candidates = {run.job.name: _candidate(run, records[run.job.name]) for run in field.runs}
+def score_field(field: Field) -> tuple[RunRecord, RunTables, Selection]:
+    """The record and tables of `selected`, and how they came about."""
+    first = field.runs[0]
+    records = {name: read_run(first.root, run) for name, run in field.entrants.items()}
+    tables = {name: by_fold(read_tables(first.root, record.name), record) for name, record in records.items()}
+    candidates = {n: Candidate(t.predictions, t.validation) for n, t in tables.items() if t.validation is not None}
     selection = select_in_folds(candidates, first.job.experiment.choose_by)
     used = [records[name] for name, _ in Counter(selection.chosen.values()).most_common()]
     by_name = {(record.experiment, fold.name): fold for record in used for fold in record.folds}
     folds = [by_name[name, fold].model_copy(update={"experiment": name}) for fold, name in selection.chosen.items()]
-    places = {fold.name: index for index, fold in enumerate(folds)}
-    predictions = selection.predictions.assign(fold=selection.predictions["fold"].map(places))
-    # The faults of the design are those of the candidate that ran most of it.
-    widest = max((run for run in field.runs if run.job.name in selection.candidates), key=lambda run: len(run.folds))
-    scores, evidence = weigh(predictions, first.protocol, widest.faults())
-    near_eyes = any(record.evidence and record.evidence.near_eyes for record in used)
-    changes = {
-        "experiment": field.experiment,
-        "candidates": selection.candidates,
-        "settings": used[0].settings.model_copy(update={"description": _description(selection, list(records))}),
-        "caveats": list(dict.fromkeys(caveat for record in used for caveat in record.caveats)),
-        "cuts": list(dict.fromkeys(cut for record in used for cut in record.cuts)),
-        "folds": folds,
-        "metrics": scores | further_scores(predictions, folds),
-        "evidence": evidence.model_copy(update={"near_eyes": near_eyes}),
-    }
-    return used[0].model_copy(update=changes), predictions, selection
+    curve = None
+    if first.protocol.splitter.adapts:
+        curve = pd.concat(tables[name].of_fold(fold).curve for fold, name in selection.chosen.items())
+    runs, made = (
+        [run for run in field.runs if run.job.name in selection.candidates],
+        RunTables(selection.predictions, None, curve),
+    )
+    record, made = derived_record(runs, used, folds, made, _description(selection, list(records)))
+    return (
+        record.model_copy(update={"experiment": field.experiment, "candidates": selection.candidates}),
+        made,
+        selection,
+    )
 
 
 def _description(selection: Selection, experiments: list[str]) -> str:
@@ -89,8 +112,27 @@ def _description(selection: Selection, experiments: list[str]) -> str:
     return text + (f". Left out, because their folds differ: {', '.join(apart)}" if apart else "")
 
 
-def choose(runs: list[Run]) -> tuple[Run, str] | None:
-    """The run whose experiment is registered for one study and dataset, and why; None if no run can be.
+class Choice(NamedTuple):
+    """The ``runs`` whose experiments make the registered model, and ``why``. Several make an ``average``."""
+
+    runs: list[Run]
+    why: str
+    average: Average | None = None
+
+    def on_holdout(self) -> "Choice":
+        """The same experiments on the hold-out."""
+        if self.average and self.average.runs[0].protocol.is_holdout:
+            return self._replace(runs=self.average.runs)
+        runs = [run.on_holdout() for run in self.runs]
+        return Choice(runs, self.why, self.average and Average(self.average.experiment, runs, self.average.most))
+
+
+def _heir(run: Run, tuned: list[Run]) -> Run:
+    return next((other for other in tuned if other.job.tuned_from == run.job.name), run)
+
+
+def choose(runs: list[Run], average: Average | None = None) -> Choice | None:
+    """What is registered for one study and dataset; None if no run can be. ``average`` is that of the headline.
 
     Each experiment enters with its first clean protocol, if that makes the same claim as the headline. A tuned one
     takes the place of the experiment that it extends: its search has already compared the two.
@@ -101,10 +143,14 @@ def choose(runs: list[Run]) -> tuple[Run, str] | None:
         if run.protocol.claims_new_people == next(iter(entrants.values()), run).protocol.claims_new_people:
             entrants.setdefault(run.job.name, run)
     if not entrants:
-        return (tuned[0], f"{tuned[0].job.name} is tuned, and no untuned experiment competes") if tuned else None
+        return Choice(tuned[:1], f"{tuned[0].job.name} is tuned, and no untuned experiment competes") if tuned else None
+    first, parts = next(iter(entrants.values())), {name: [run] for name, run in entrants.items()}
     tables = {name: read_validation(run.root, run.name) for name, run in entrants.items()}
-    outside = {name: t[~t[entrants[name].holdout_unit].isin(entrants[name].held_out)] for name, t in tables.items()}
-    name, matches = contest(outside, next(iter(entrants.values())).job.experiment.choose_by)
+    if average and len(weights := read_run(first.root, average.name).weights or {}) > 1:
+        parts[average.experiment] = [entrants[name] for name in weights]
+        tables = {average.experiment: read_validation(first.root, average.name)} | tables
+    outside = {name: t[~t[parts[name][0].holdout_unit].isin(parts[name][0].held_out)] for name, t in tables.items()}
+    name, matches = contest(outside, first.job.experiment.choose_by)
     why = f"{name} has the best validation score"
     if won := [match for match in matches if match.winner == name]:
         closest = min(won, key=lambda match: match.winner_score - match.loser_score)
@@ -112,5 +158,6 @@ def choose(runs: list[Run]) -> tuple[Run, str] | None:
             f": {closest.winner_score:.1%} against {closest.loser_score:.1%} for {closest.loser}, "
             f"on the same {counted(closest.n_trials, 'trial')} outside the hold-out"
         )
-    heir = next((run for run in tuned if run.job.tuned_from == name), None)
-    return (heir, f"{why}; its tuned form {heir.job.name} is registered") if heir else (entrants[name], why)
+    heirs = [_heir(run, tuned) for run in parts[name]]
+    why += "".join(f"; its tuned form {run.job.name} is registered" for run in heirs if run.job.experiment.tuned)
+    return Choice(heirs, why, average if len(heirs) > 1 else None)

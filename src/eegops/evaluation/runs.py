@@ -100,6 +100,22 @@ class Run:
             raise EegopsError(f"{self.job}: {error}") from None
         return at_positions(folds, kept)
 
+    def _personal(self, rows: pd.DataFrame, folds: list[Fold]) -> list[list[Fold]]:
+        if not self.protocol.splitter.adapts:
+            return []
+        if labels_belong_to_subjects(rows):
+            raise EegopsError(f"{self.job}: each subject has one class, so `calibration` has nothing to adapt to.")
+        serial = self.protocol.model_copy(update={"kind": "serial"})
+        try:
+            return [at_positions(make_folds(rows.iloc[f.test], self.design, serial, 0), f.test) for f in folds]
+        except EegopsError as error:
+            raise EegopsError(f"{self.job}: {error}") from None
+
+    @cached_property
+    def personal_folds(self) -> list[list[Fold]]:
+        """Where the protocol adapts: for each fold, each test subject's first trials and their later ones."""
+        return self._personal(self.rows(), self.folds)
+
     @cached_property
     def _audited(self) -> tuple[list[Fold], dict[str, str]]:
         rows, experiment, protocol = self.rows(), self.job.experiment, self.protocol
@@ -113,6 +129,8 @@ class Run:
                 findings = find_leaks(rows, np.concatenate([train, validation]), fold.test, apart) | findings
                 # Validation rows choose the registered model, so they must be unseen too.
                 findings = find_leaks(rows, train, validation, apart if protocol.unseen_subjects else None) | findings
+        for person in (person for own in self._personal(rows, folds) for person in own):
+            findings = find_leaks(rows, person.seen, person.test, why_subjects_apart(rows, False)) | findings
         if experiment.tuned and not protocol.is_holdout:
             findings["tuning"] = (
                 "its settings were tuned on all rows outside the hold-out, and this protocol tests on them"
@@ -136,7 +154,11 @@ class Run:
 
     def faults(self) -> Faults:
         """What is wrong with its design, short of a leak."""
-        return find_faults(self.rows(), self.design, self.folds, self.protocol.claims_new_people)
+        rows = self.rows()
+        faults = find_faults(rows, self.design, self.folds, self.protocol.claims_new_people)
+        if people := [person for own in self.personal_folds for person in own]:
+            faults = faults._replace(doubts=faults.doubts + find_faults(rows, self.design, people, False).doubts)
+        return faults
 
     @property
     def training(self) -> Training:

@@ -12,25 +12,34 @@ from eegops.common.files import file_hash
 from eegops.common.store import SOURCE_SEPARATOR, Store
 from eegops.datasets.channels import NEAR_EYES
 from eegops.evaluation import metrics
+from eegops.evaluation.calibration import adapted_steps, curve_scores
 from eegops.evaluation.convergence import cut_short
 from eegops.evaluation.evidence import weigh
 from eegops.evaluation.metrics.accuracy import accuracy
 from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
 from eegops.evaluation.predictions import decide, hits, pool, pool_examples
 from eegops.evaluation.runs import Run
+from eegops.evaluation.subjects import mean_subject_auroc, subject_decisions
 from eegops.protocols.provenance import labels_belong_to_subjects
 from eegops.representations import build_representation
 from eegops.results.fits import read_fit, read_probabilities
 from eegops.results.raw import read_source
-from eegops.results.runs import FoldRecord, RunData, RunRecord, Scores
+from eegops.results.runs import LABELLED, FoldRecord, RunData, RunRecord, RunTables, Scores
 
 _PROVENANCE = ["subject", "recording", "trial", "onset", "label", "session"]
 
 
+def _probabilities(run: Run, rows: np.ndarray, fits: list[str]) -> np.ndarray:
+    return np.mean([read_probabilities(run.root, name, rows) for name in fits], axis=0)
+
+
 def _predictions(run: Run, tensor: Store, index: int, rows: np.ndarray, fits: list[str]) -> pd.DataFrame:
     """What the ensemble of these fits, of the fold at ``index``, decides for ``rows``."""
+    return _decided(run, tensor, index, rows, _probabilities(run, rows, fits))
+
+
+def _decided(run: Run, tensor: Store, index: int, rows: np.ndarray, probabilities: np.ndarray) -> pd.DataFrame:
     experiment = run.job.experiment
-    probabilities = np.mean([read_probabilities(run.root, name, rows) for name in fits], axis=0)
     frame = tensor.rows.iloc[rows][_PROVENANCE].assign(fold=index, trained_on=run.folds[index].subject or "")
     frame[[f"p_{name}" for name in tensor.classes]] = probabilities
     if experiment.decision == "subject":
@@ -40,7 +49,7 @@ def _predictions(run: Run, tensor: Store, index: int, rows: np.ndarray, fits: li
     return decide(frame)
 
 
-def _validation_predictions(run: Run, tensor: Store, index: int) -> pd.DataFrame:
+def validation_predictions(run: Run, tensor: Store, index: int) -> pd.DataFrame:
     """Members that rotate each answer for their own validation rows; otherwise all answer together."""
     fold = run.folds[index]
     fits = run.fit_names(fold)
@@ -50,7 +59,8 @@ def _validation_predictions(run: Run, tensor: Store, index: int) -> pd.DataFrame
     return pd.concat([_predictions(run, tensor, index, rows, [fit]) for fit, (_, rows) in pairs])
 
 
-def _validation_scores(frame: pd.DataFrame) -> Scores:
+def validation_scores(frame: pd.DataFrame) -> Scores:
+    """Of validation predictions."""
     return {"val_accuracy": accuracy(frame), "val_balanced_accuracy": balanced_accuracy(frame)}
 
 
@@ -65,15 +75,19 @@ def validation_table(frame: pd.DataFrame, sources: np.ndarray | None = None) -> 
 
 
 def further_scores(frame: pd.DataFrame, folds: list[FoldRecord]) -> Scores:
-    """The spread from fold to fold; and the accuracy of one decision a subject, where each has one class."""
+    """The spread from fold to fold; and one decision a subject where each has one class, or else their mean AUROC."""
     table = pd.DataFrame([fold.metrics for fold in folds])
     scores = {f"fold_accuracy_{how}": float(table["accuracy"].agg(how)) for how in ("mean", "min", "max")}
     scores["fits_cut_short"] = float(table["fits_cut_short"].mean())
+    if "train_accuracy" in table and table["train_accuracy"].notna().all():
+        scores["train_accuracy"] = float(table["train_accuracy"].mean())
     if "auroc" in table:  # as MOABB reports it
         scores["fold_auroc_mean"] = float(table["auroc"].mean())
     spread = table.filter(regex="^(accuracy|loss|mse|precision_.*|recall_.*|f1_.*)$").std().dropna()
     if labels_belong_to_subjects(frame):
-        scores["subject_accuracy"] = accuracy(decide(pool(frame, ["subject"])))
+        scores |= subject_decisions(frame)
+    else:
+        scores |= mean_subject_auroc(frame)
     return scores | {f"sd_{name}": float(value) for name, value in spread.items()}
 
 
@@ -88,6 +102,7 @@ def _caveats(run: Run, tensor: Store) -> list[str]:
         and not job.limits.subjects,
         "the order of its trials is unknown, so drift over time was not checked for": not job.in_time_order,
         "aligns each recording with its own unlabelled signal, test recordings too": method.cleaning.align,
+        "adapts to each test subject with the labels of their first trials": run.protocol.splitter.adapts,
         "pools each test subject's unlabelled trials into one decision": method.decision == "subject",
         "trained from scratch, without pretrained weights": from_scratch,
         "tuned on rows outside the hold-out": method.tuned,
@@ -117,24 +132,33 @@ def _data(run: Run, tensor: Store) -> RunData:
     )
 
 
-def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
-    """A run's record, its test predictions and its validation table."""
+def score_run(run: Run) -> tuple[RunRecord, RunTables]:
+    """A run's record and tables."""
     job, tensor = run.job, run.tensor()
-    tests, validations, folds = [], [], []
+    tests, validations, curves, folds = [], [], [], []
     for index, fold in enumerate(run.folds):
         fits = run.fit_names(fold)
-        tests.append(_predictions(run, tensor, index, fold.test, fits))
-        validations.append(_validation_predictions(run, tensor, index).assign(fold=fold.name))
-        own = metrics.score(tests[-1]) | _validation_scores(validations[-1]) | {"n_train": len(fold.members[0][0])}
-        own["fits_cut_short"] = fmean(cut_short(read_fit(run.root, name), run.training.epochs) for name in fits)
+        if run.protocol.splitter.adapts:
+            steps = adapted_steps(run, tensor, index, _probabilities(run, fold.test, fits))
+            curves += [_decided(run, tensor, index, rows, said).assign(**{LABELLED: n}) for n, rows, said in steps]
+            tests.append(curves[-1].drop(columns=LABELLED))
+        else:
+            tests.append(_predictions(run, tensor, index, fold.test, fits))
+        validations.append(validation_predictions(run, tensor, index).assign(fold=fold.name))
+        own = metrics.score(tests[-1]) | validation_scores(validations[-1]) | {"n_train": len(fold.members[0][0])}
+        fitted = [read_fit(run.root, name) for name in fits]
+        own["fits_cut_short"] = fmean(cut_short(fit, run.training.epochs) for fit in fitted)
+        if run.training.score_training:
+            own["train_accuracy"] = fmean(fit.train_accuracy or 0 for fit in fitted)
         folds.append(FoldRecord(name=fold.name, subject=fold.subject, fits=fits, metrics=own))
     predictions, validation = run.design.describe(pd.concat(tests, ignore_index=True)), pd.concat(validations)
     scores, evidence = weigh(predictions, run.protocol, run.faults())
-    scores |= further_scores(predictions, folds) | _validation_scores(validation)
+    calibration = run.design.describe(pd.concat(curves, ignore_index=True)) if curves else None
+    scores |= further_scores(predictions, folds) | validation_scores(validation) | curve_scores(calibration)
     near_eyes = {channel in NEAR_EYES for channel in tensor.signals.channels} == {True, False}
     outside = validation[~validation[run.holdout_unit].isin(run.held_out)]
     if len(outside):
-        scores["selection_score"] = _validation_scores(outside)[f"val_{job.experiment.choose_by}"]
+        scores["selection_score"] = validation_scores(outside)[f"val_{job.experiment.choose_by}"]
     record = RunRecord(
         study=job.study,
         dataset=job.dataset,
@@ -153,4 +177,5 @@ def score_run(run: Run) -> tuple[RunRecord, pd.DataFrame, pd.DataFrame]:
         metrics=scores,
         evidence=evidence.model_copy(update={"near_eyes": near_eyes}),
     )
-    return record, predictions, validation_table(validation, tensor.rows["sources"].to_numpy(object)[validation.index])
+    sources = tensor.rows["sources"].to_numpy(object)[validation.index]
+    return record, RunTables(predictions, validation_table(validation, sources), calibration)

@@ -78,11 +78,17 @@ def _same_folds(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     return bool(pairs[0] & pairs[1]) and not any(f in folds and t in trials for f, t in pairs[0] ^ pairs[1])
 
 
+def with_same_folds(tests: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Of these test predictions by experiment, those on the folds of the one that tests most."""
+    tested = {name: each[["fold", "trial"]].drop_duplicates() for name, each in tests.items()}
+    widest = max(tested.values(), key=len)
+    return [name for name in tests if tested[name] is widest or _same_folds(widest, tested[name])]
+
+
 def select_in_folds(candidates: Mapping[str, Candidate], by: str) -> Selection:
     """In each fold choose by its own validation rows, among the experiments that ran it."""
-    tested = {name: each.tests[["fold", "trial"]].drop_duplicates() for name, each in candidates.items()}
-    widest = max(tested.values(), key=len)
-    names = [name for name in candidates if tested[name] is widest or _same_folds(widest, tested[name])]
+    names = with_same_folds({name: each.tests for name, each in candidates.items()})
+    widest = max((candidates[name].tests.drop_duplicates(["fold", "trial"]) for name in names), key=len)
     tests = {name: candidates[name].tests.groupby("fold", sort=False).indices for name in names}
     validations = {name: candidates[name].validation.groupby("fold").indices for name in names}
     chosen, decided, parts = {}, [], []

@@ -74,6 +74,14 @@ def shares_samples(rows: pd.DataFrame, these: np.ndarray, others: np.ndarray) ->
     return timed[these] & (before >= 0) & (latest_end[before] > start[these] + _TOUCHING)
 
 
+def one_a_length(rows: pd.DataFrame, these: np.ndarray) -> np.ndarray:
+    """Of ``these`` rows, those at the first onset in each window's length of a trial. Overlapping ones add little."""
+    own = rows.iloc[these]
+    onsets, trials = pd.Series(own["onset"].fillna(0).to_numpy(float)), codes(own["trial"])
+    lengths = (onsets - onsets.groupby(trials).transform("min") + _TOUCHING) // own["duration"].to_numpy(float)
+    return these[onsets == onsets.groupby([trials, lengths.fillna(0)]).transform("min")]
+
+
 def trials_overlap(rows: pd.DataFrame) -> bool:
     """Whether windows of different trials share samples."""
     spans = rows.assign(end=rows["onset"] + rows["duration"]).dropna(subset="onset")

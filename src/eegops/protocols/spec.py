@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field, field_validator
 
 from eegops.common.errors import suggest
-from eegops.common.settings import Count, Settings, Share
+from eegops.common.settings import Count, Settings, Share, added
 from eegops.protocols import PROTOCOLS
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class Protocol(Settings):
     augment_first: bool = False
     allow_leakage: bool = False
     per_subject: bool = False
+    thin: bool = added(False)
 
     @field_validator("kind")
     @classmethod

@@ -14,6 +14,7 @@ from eegops.protocols.provenance import (
     commonest,
     first_rows,
     labels_belong_to_subjects,
+    one_a_length,
     shares_samples,
     trials_overlap,
 )
@@ -62,6 +63,8 @@ class Splitter:
     """Where each subject has a model, it validates on its latest training trials."""
     tests_other_subjects: ClassVar[bool] = False
     """A subject's model is tested on everyone else, in place of the rows that it left aside."""
+    adapts: ClassVar[bool] = False
+    """The model is corrected for each test subject with their first trials, as `train_share` and `train_trials` say."""
     per_subject_form: ClassVar[str | None] = None
     """The protocol that takes its place on a `per_subject` dataset."""
 
@@ -182,6 +185,7 @@ class Splitter:
                     validations = [self._validation(rest, number)] * members
                 if self.tests_other_subjects:
                     test = np.setdiff1d(everything, pool)
+                test = one_a_length(self.rows, test) if self.protocol.thin else test
                 fold = Fold(number, subject, [(self._without(rest, part), part) for part in validations], test, session)
                 self._check(fold, pool)
                 folds.append(fold)

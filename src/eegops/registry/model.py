@@ -40,16 +40,16 @@ class Model:
         self.channels, self.sfreq = list(signals.channels), signals.sfreq
         code = isolate(self.package, folder, current_code)
         self._other_eegops = code is not None and code.places["eegops"] != PACKAGE.parent
-        self._predictor: Any
+        self.predictor: Any
         with self._explained():
             if code is None:
                 from eegops.registry.predictor import open_predictor
 
-                self._predictor = open_predictor(folder)
+                self.predictor = open_predictor(folder)
             elif is_first_release(code):
-                self._predictor = FirstPredictor(code, folder)
+                self.predictor = FirstPredictor(code, folder)
             else:
-                self._predictor = code.load("eegops.registry.predictor").open_predictor(folder)
+                self.predictor = code.load("eegops.registry.predictor").open_predictor(folder)
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Path, bool]]:
         return Model, (self.folder, self._current_code)
@@ -98,8 +98,8 @@ class Model:
                 from eegops.registry.predictor.inputs import Options
 
                 options = Options(subject, events, step, reader or {}, interpolate)
-                return self._cautioned(self._predictor.predict_loaded(paths, options, per_subject))
-            answer = self._predictor.predict(
+                return self._cautioned(self.predictor.predict_loaded(paths, options, per_subject))
+            answer = self.predictor.predict(
                 paths, subject=subject, events=events, step=step, per_subject=per_subject, reader=reader,
                 interpolate=interpolate,
             )  # fmt: skip
@@ -123,20 +123,20 @@ class Model:
         groups neighbours with the same entry in ``codes``.
         """
         with self._explained():
-            answer = self._predictor.predict_array(
+            answer = self.predictor.predict_array(
                 data, sfreq, channels, onsets=onsets, durations=durations, codes=codes, step=step, subject=subject
             )
         return self._cautioned(answer)
 
     def label_trials(self, folder: Path, files: list[str], trials: pd.DataFrame) -> pd.DataFrame:
         """One decision for each of these surveyed trials, from the raw files, indexed by trial."""
-        return self._predictor.label_trials(folder, files, trials)
+        return self.predictor.label_trials(folder, files, trials)
 
     def request_body(self, path: Path, options: "Options") -> dict[str, Any]:
         """What to post to /invocations for the answer that ``predict`` gives on this file."""
         with self._explained():
-            return self._predictor.request_body(path, options)
+            return self.predictor.request_body(path, options)
 
     def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
         """Answer such a request."""
-        return self._predictor.serve(table, params)
+        return self.predictor.serve(table, params)

@@ -1,6 +1,9 @@
-"""Package the hold-out fit of a chosen experiment as a model."""
+"""Package the hold-out fits of the chosen experiments as a model."""
 
 import shutil
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,42 +15,74 @@ from eegops.reporting.card import model_card
 from eegops.results.fits import weights_file
 from eegops.results.index import ModelRuns
 from eegops.results.layout import Layout
-from eegops.results.models import ChosenBy, ModelPackage, weights_name, write_package
+from eegops.results.models import ChosenBy, Members, ModelPackage, ModelPart, weights_name, write_package
 from eegops.results.plan import TrainPlan
-from eegops.results.runs import read_run
+from eegops.results.runs import RunRecord, read_run
 from eegops.results.verdicts import Verdict
 
 
-def package_model(plan: TrainPlan, final: Run, runs: ModelRuns, verdict: Verdict) -> None:
-    """Write everything that prediction needs, and the model card, unless they are up to date."""
+def parts_of(root: Path, name: str, runs: list[Run]) -> list[Run]:
+    """Those of ``runs`` that the run of this name is made of, the heaviest first."""
+    totals: Counter[str] = Counter()
+    for fold in read_run(root, name).folds:
+        totals.update(fold.weights or {runs[0].job.name: 1})
+    return [run for experiment, _ in totals.most_common() for run in runs if run.job.name == experiment]
+
+
+def _copy_weights(root: Path, record: RunRecord, folder: Path, prefix: str) -> Members:
+    members: Members = {}
+    for index, fold in enumerate(record.folds):
+        for member, fit in enumerate(fold.fits):
+            weights = weights_file(root, fit)
+            members.setdefault(fold.subject, []).append(file := prefix + weights_name(index, member, weights.suffix))
+            shutil.copyfile(weights, folder / file)
+    return members
+
+
+def _part(run: Run, average: RunRecord, folder: Path) -> ModelPart:
+    record, name = read_run(run.root, run.name), run.job.name
+    return ModelPart(
+        record=record,
+        signals=run.tensor().signals,
+        members=_copy_weights(run.root, record, folder, f"{name}-"),
+        weights={fold.subject: fold.weights[name] for fold in average.folds if fold.weights and name in fold.weights},
+    )
+
+
+def package_model(plan: TrainPlan, finals: list[Run], runs: ModelRuns, verdict: Verdict) -> None:
+    """Write everything that prediction needs, and the model card, unless they are up to date.
+
+    ``finals`` is one run on the hold-out, or those of an average.
+    """
+    final = finals[0]
     root, layout, dataset = final.root, Layout(final.root), plan.datasets[final.job.dataset]
     chosen, headline = (read_run(root, name) for name in (runs.chosen, runs.headline or runs.chosen))
-    made_of = [layout.runs.content(name) for name in (final.name, chosen.name, headline.name)]
+    made_of = [layout.runs.content(name) for name in (runs.run, chosen.name, headline.name)]
     fingerprint = digest(made_of, dataset.plain(), plan.code.score, verdict.plain())
     if layout.models.is_fresh(final.model_name, fingerprint):
         return
-    record, tensor = read_run(root, final.name), final.tensor()
-    seen = np.unique(np.concatenate([fold.seen for fold in final.folds]))
-    subjects = set(tensor.rows["subject"].iloc[seen])
+    record, subjects, trials = read_run(root, runs.run), set(), set()
+    for run in finals:
+        rows, seen = run.tensor().rows, np.unique(np.concatenate([fold.seen for fold in run.folds]))
+        subjects |= set(rows["subject"].iloc[seen])
+        trials |= trials_behind(rows, seen)
     with layout.models.building(final.model_name, fingerprint) as folder:
-        members: dict[str | None, list[str]] = {}
-        for index, fold in enumerate(record.folds):
-            for member, fit in enumerate(fold.fits):
-                weights = weights_file(root, fit)
-                members.setdefault(fold.subject, []).append(file := weights_name(index, member, weights.suffix))
-                shutil.copyfile(weights, folder / file)
+        parts = [_part(run, record, folder) for run in finals] if record.candidates else []
+        signals = final.tensor().signals
+        channels = dict.fromkeys([*signals.channels, *(name for part in parts for name in part.signals.channels)])
         package = ModelPackage(
             name=final.model_name,
-            run=final.name,
+            run=runs.run,
             record=record,
             chosen_by=ChosenBy(protocol=chosen.protocol, metrics=chosen.metrics),
             headline=ChosenBy(protocol=headline.protocol, metrics=headline.metrics),
             verdict=verdict,
             dataset=dataset,
-            signals=tensor.signals,
-            members=members,
+            signals=replace(signals, channels=tuple(channels)),
+            members={fold.subject: [] for fold in record.folds} if parts else _copy_weights(root, record, folder, ""),
+            parts=parts,
             unit=final.holdout_unit,
-            seen=sorted(trials_behind(tensor.rows, seen) if final.holdout_unit == "trial" else subjects),
+            seen=sorted(trials if final.holdout_unit == "trial" else subjects),
             seen_subjects=sorted(subjects),
             held_out=sorted(final.held_out),
         )

@@ -27,6 +27,16 @@ def _record(client: Any, version: Any, decision: str, reason: str, **more: objec
         client.set_model_version_tag(version.name, version.version, key, str(value))
 
 
+def replace_champion(client: Any, name: str, number: str, decision: str, reason: str) -> None:
+    """Make a version the champion without the gate, so that a rollback can undo it."""
+    with alias_lock(client, name):
+        before = str(aliased(client, name, CHAMPION).version)
+        _record(client, client.get_model_version(name, number), decision, reason, against=before)
+        client.set_model_version_tag(name, number, "replaced", before)
+        client.set_registered_model_alias(name, CHAMPION, number)
+        client.delete_registered_model_alias(name, CHALLENGER)
+
+
 def promote(client: Any, name: str, root: Path, rule: Promotion, version: Any = None) -> Decision:
     """Judge the challenger, or ``version``. If the champion changes meanwhile, judge against the new one."""
     challenger = version or aliased(client, name, CHALLENGER)

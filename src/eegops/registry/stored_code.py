@@ -20,8 +20,8 @@ from eegops.results.models import ModelPackage
 
 def _own_modules(package: ModelPackage) -> set[str]:
     """The top-level modules of the classes that it predicts with, other than those of eegops."""
-    settings = package.record.settings
-    return (modules_of(settings.network) | modules_of(settings.representation)) - {PACKAGE.name}
+    settings = [each.record.settings for each in package.experiments]
+    return {name for s in settings for name in modules_of(s.network) | modules_of(s.representation)} - {PACKAGE.name}
 
 
 def _home(name: str) -> Path | None:

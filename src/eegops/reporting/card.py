@@ -20,9 +20,11 @@ def _limits(model: ModelPackage) -> list[str]:
     holds = {
         "**This is not a medical device.** Do not use it to diagnose or treat anyone.": True,
         "It was trained on **simulated** signals, and says nothing about real EEG.": record.simulated,
-        "Its hold-out interval includes chance.": record.metrics["balanced_ci_low"]
+        f"Its {'own' if model.adapted else 'hold-out'} interval includes chance.": record.metrics["balanced_ci_low"]
         <= record.metrics["balanced_chance"],
+        "It is adapted to one person, and is for no one else.": bool(model.adapted),
         "Each subject has a model of their own; it cannot label anyone else.": bool(model.subjects)
+        and not model.adapted
         and record.data.people_known,
         "It has not been tested with another device, montage, task or population.": True,
         "Its fit was cut short while still improving.": bool(record.metrics.get("fits_cut_short")),
@@ -38,12 +40,21 @@ def model_card(model: ModelPackage) -> str:
     record, signals, text, unit = model.record, model.signals, markdown_text, model.unit
     data, members = record.data, len(next(iter(model.members.values())))
     fit = f"an ensemble of {members} fits" if members > 1 else "one fit"
+    if model.parts:
+        fit = f"a weighted average of {', '.join(f'`{part.record.experiment}`' for part in model.parts)}"
     fit += " for each subject" if model.subjects and data.people_known else ""
     rows = [_score_row("This model, on the hold-out", record.metrics)]
     if model.headline and model.headline.metrics != record.metrics:
         rows.insert(
             0, _score_row(f"Its study, choosing in each fold, {model.headline.protocol}", model.headline.metrics)
         )
+    if model.adapted:
+        own = f"on {model.adapted.n_trials} trials of {text(model.adapted.subject)}"
+        fit = f"{fit.removesuffix(' for each subject')}, from `{model.adapted.source}` and adapted {own}"
+        rows[-1:] = [
+            _score_row(f"Without adapting, {own}", model.adapted.before),
+            _score_row("Adapted, on the same trials, in five folds", record.metrics),
+        ]
     verdict = model.verdict or UNJUDGED
     lines = [
         f"# {model.name}{' (simulated)' if record.simulated else ''}",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.tables import write_csv
+from eegops.evaluation.calibration import curve_table
 from eegops.evaluation.interpretation import Filters, Interpretation
 from eegops.evaluation.predictions import arrays_of, classes_of, confusion_counts
 from eegops.reporting.figures import canvas, heatmap, save, show_tiles
@@ -41,6 +42,21 @@ def draw_roc(predictions: pd.DataFrame, title: str, path: Path) -> None:
     save(figure, path)
 
 
+def draw_labelled_trials(curve: pd.DataFrame, chance: float, title: str, path: Path) -> None:
+    """The mean over new people, with its 95% interval, against how many of their trials had labels."""
+    figure = canvas(title, 4.6, 4)
+    axes, places = figure.add_subplot(), np.arange(len(curve))
+    axes.fill_between(places, 100 * curve["ci_low"], 100 * curve["ci_high"], alpha=0.2, lw=0)
+    axes.plot(places, 100 * curve["balanced_accuracy"], "o-")
+    axes.axhline(100 * chance, ls=":", color="grey", label="chance")
+    axes.set_xticks(places, [str(size) for size in curve[runs.LABELLED]])
+    axes.set(
+        xlabel="The new person's labelled trials of each class", ylabel="Balanced accuracy on their later trials (%)"
+    )
+    axes.legend(loc="best", frameon=False)
+    save(figure, path)
+
+
 def draw_reconstructions(images: np.ndarray, title: str, path: Path) -> None:
     """Test images above what the autoencoder makes of them; the first three bands are red, green and blue."""
     both = images[:, :, np.arange(3) % images.shape[2]].transpose(0, 1, 3, 4, 2)
@@ -62,10 +78,13 @@ def draw_filters(layers: tuple[Filters, ...], bands: list[str], title: str, path
     save(figure, path)
 
 
-def illustrate_run(record: runs.RunRecord, predictions: pd.DataFrame, inside: Interpretation, folder: Path) -> None:
+def illustrate_run(record: runs.RunRecord, tables: runs.RunTables, inside: Interpretation, folder: Path) -> None:
     """Write all that there is to show of a run."""
-    draw_confusion(predictions, record.title, folder / runs.CONFUSION)
-    draw_roc(predictions, record.title, folder / runs.ROC)
+    draw_confusion(tables.predictions, record.title, folder / runs.CONFUSION)
+    draw_roc(tables.predictions, record.title, folder / runs.ROC)
+    if tables.calibration is not None:
+        write_csv(folder / runs.CURVE_TABLE, curve := curve_table(tables.calibration))
+        draw_labelled_trials(curve, 1 / len(record.classes), record.title, folder / runs.CURVE_FIGURE)
     for file, table in ((runs.TOP_INPUTS, inside.top_inputs), (runs.PRUNED_INPUTS, inside.pruned_inputs)):
         if table is not None:
             write_csv(folder / file, table)

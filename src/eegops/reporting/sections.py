@@ -22,7 +22,7 @@ from eegops.results.verdicts import Verdict
 
 @dataclass
 class Section:
-    """All that the page shows of it. `registered` names the registered model's run. `headline` is the answer."""
+    """All that the page shows of it. `registered` is the registered model's run. `headline` is the answer."""
 
     name: str
     study: StudyText
@@ -32,7 +32,7 @@ class Section:
     chosen: RunRecord | None
     headline: RunRecord | None
     verdicts: dict[str, Verdict]
-    registered: str | None
+    registered: RunRecord | None
     controls: list[audits.Control]
     footnotes: dict[str, list[str]]
     compared: pd.DataFrame
@@ -86,6 +86,15 @@ def _draw(
     return drawn
 
 
+def _curves(root: Path, records: list[RunRecord]) -> list[Path]:
+    """The first figure of accuracy against labelled trials, which is that of `selected` if there was a choice."""
+    for record in records:
+        if (source := Layout(root).runs / record.name / runs.CURVE_FIGURE).exists():
+            target = Layout(root).reports.figures / f"{record.model_name}.{runs.CURVE_FIGURE}"
+            return [shutil.copyfile(source, target)]
+    return []
+
+
 def _footnotes(records: list[RunRecord]) -> dict[str, list[str]]:
     """Each remark, with the experiments or protocols that it is about."""
     about = defaultdict(list)
@@ -103,8 +112,11 @@ def make_section(root: Path, plan: ReportPlan, index: Index, records: list[RunRe
     """Gather the runs of one study on one dataset, and draw their figures."""
     model = index.models.get(records[0].model_name)
     order = list(dict.fromkeys(record.experiment for record in records))
-    records = sorted(records, key=lambda record: (not record.candidates, order.index(record.experiment)))
+    records = sorted(
+        records, key=lambda record: (not record.is_selection, not record.candidates, order.index(record.experiment))
+    )
     trained = [record for record in records if not record.candidates]
+    registered = next((record for record in records if model and record.name == model.run), None)
     first, predictions = trained[0], {record.name: runs.read_predictions(root, record.name) for record in records}
     chosen = next((record for record in records if model and record.name == model.chosen), None)
     headline = next((record for record in records if model and record.name == model.headline), chosen)
@@ -120,11 +132,11 @@ def make_section(root: Path, plan: ReportPlan, index: Index, records: list[RunRe
         chosen=chosen,
         headline=headline,
         verdicts={record.name: index.verdict(record.name) for record in records},
-        registered=model.run if model else None,
+        registered=registered,
         controls=audits.read_audit(root, first.model_name).controls if model else [],
         footnotes=_footnotes(records),
         compared=compared,
-        figures=_draw(root, trained, predictions, headline),
+        figures=_draw(root, trained, predictions, headline) + _curves(root, records),
         tables=section_tables(root, records, predictions, compared),
         per_class={record.name: per_class_table(record) for record in records},
         run_figures={

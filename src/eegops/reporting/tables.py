@@ -8,7 +8,7 @@ from eegops.evaluation.metrics.chance import chance
 from eegops.evaluation.metrics.per_class import metric_suffixes
 from eegops.evaluation.predictions import hits
 from eegops.results.layout import Layout
-from eegops.results.runs import CHOICES, TOP_INPUTS, RunRecord
+from eegops.results.runs import CHOICES, CURVE_TABLE, TOP_INPUTS, RunRecord
 
 Titled = tuple[str, pd.DataFrame]
 _MATCHES = {"winner_score": "winner's score", "loser_score": "loser's score", "n_trials": "trials"}
@@ -82,7 +82,13 @@ def section_tables(
     """The tables of one study on one dataset, in the order shown."""
     tables = [_comparison_table(compared)] if len(compared) else []
     for record in records:
-        if len(record.candidates) > 1:
+        if record.weights is not None:
+            weights = pd.DataFrame([fold.weights for fold in record.folds]).fillna(0).map("{:.2f}".format)
+            weights.insert(0, "in fold", [fold.name for fold in record.folds])
+            tables.append((f"The weights that validation rows gave in each fold: {record.label}", weights))
+        if (curve := Layout(root).runs / record.name / CURVE_TABLE).exists():
+            tables.append((f"Accuracy by a new person's labelled trials: {record.label}", pd.read_csv(curve)))
+        if record.is_selection and len(record.candidates) > 1:
             choices = pd.read_csv(Layout(root).runs / record.name / CHOICES).rename(columns=_MATCHES)
             tables.append((f"The validation scores that chose in each fold: {record.label}", choices))
         if (top := Layout(root).runs / record.name / TOP_INPUTS).exists():
@@ -91,5 +97,10 @@ def section_tables(
         if split.model_a_subject and not split.splitter.tests_other_subjects:
             plain = _unaugmented(record, records)
             table = _subject_table(predictions[record.name], predictions[plain.name] if plain else None)
+            if "train_accuracy" in record.metrics:
+                trained = pd.Series(
+                    [f.metrics["train_accuracy"] for f in record.folds], [f.subject for f in record.folds]
+                )
+                table["on training rows"] = table["subject"].map(trained.groupby(level=0).mean())
             tables.append((f"Accuracy of each subject over folds: {record.label}", table))
     return tables

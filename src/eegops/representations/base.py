@@ -40,6 +40,10 @@ class Representation(Settings):
         """For scalp images: the (channels, height, width) image of a unit value at each channel."""
         return None
 
+    def mirror(self, signals: Signals) -> np.ndarray | None:
+        """The order of a flattened example's values that swaps the two sides of the head, where there is one."""
+        return None
+
     def trials_per_example(self) -> int:
         """Above 1, ``transform`` gets (n, trials, channels, samples)."""
         return 1

@@ -3,9 +3,9 @@
 import numpy as np
 
 from eegops.common.errors import EegopsError
-from eegops.common.settings import Count, Positive
+from eegops.common.settings import Count, Positive, added
 from eegops.common.store import Signals
-from eegops.datasets.channels import mirror_pairs
+from eegops.datasets.channels import mirror_order, mirror_pairs
 from eegops.representations.base import Representation
 
 
@@ -21,12 +21,30 @@ def time_bins(values: np.ndarray, count: int | None) -> np.ndarray:
 class Waveform(Representation):
     """(channels, samples). `baseline` takes out the mean of the first seconds; `bins` averages in time.
 
+    `first` keeps at most that many seconds, and `bin_seconds` sets the bins by their length.
     With `lateral`, each left channel minus its mirror image takes the place of the channels.
     """
 
     baseline: Positive | None = None
     bins: Count | None = None
     lateral: bool = False
+    first: Positive | None = added(None)
+    bin_seconds: Positive | None = added(None)
+
+    def _samples(self, signals: Signals) -> int:
+        return min(signals.n_times, max(1, round(self.first * signals.sfreq))) if self.first else signals.n_times
+
+    def _bins(self, signals: Signals) -> int | None:
+        if self.bins or not self.bin_seconds:
+            return self.bins
+        samples = self._samples(signals)
+        return int(np.clip(round(samples / signals.sfreq / self.bin_seconds), 1, samples))
+
+    def mirror(self, signals: Signals) -> np.ndarray | None:
+        """Differences between the sides have none."""
+        shape = signals.planes, len(signals.channels), self._bins(signals) or self._samples(signals)
+        places = np.arange(np.prod(shape)).reshape(shape)
+        return None if self.lateral else places[:, mirror_order(signals.channels)].ravel()
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, channels, samples or bins)."""
@@ -36,7 +54,7 @@ class Waveform(Representation):
             epochs = (planes[:, :, left] - planes[:, :, right]).reshape(len(epochs), -1, signals.n_times)
         if self.baseline:
             epochs = epochs - epochs[..., : max(1, round(self.baseline * signals.sfreq))].mean(axis=-1, keepdims=True)
-        return time_bins(epochs, self.bins).astype(np.float32)
+        return time_bins(epochs[..., : self._samples(signals)], self._bins(signals)).astype(np.float32)
 
 
 REPRESENTATION = Waveform

@@ -22,6 +22,7 @@ class FitRecord(Record):
     best_epoch: int | None = None
     pruned: list[int] | None = None
     ranking: dict[str, list[int]] | None = None
+    train_accuracy: float | None = None
     started: float | None = None
     ended: float | None = None
 
@@ -48,7 +49,7 @@ def read_probabilities(root: Path, name: str, rows: np.ndarray) -> np.ndarray:
 
 
 def weights_file(root: Path, name: str) -> Path:
-    """Large weights are kept only for a run's first fold and for the hold-out. An estimator's are a skops file."""
+    """Large weights are kept only for a first fold, the hold-out and `calibration`. An estimator's are a skops file."""
     return next((Layout(root).fits / name).glob(f"{WEIGHTS}.*"))
 
 

@@ -1,12 +1,13 @@
 """results/models/<model>/: all that prediction needs. A registered version holds a copy of this folder."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import field_serializer, field_validator
+from pydantic import AfterValidator, PlainSerializer
 
 from eegops.common.environment import without_credentials
 from eegops.common.files import write_json
+from eegops.common.settings import added
 from eegops.common.store import Signals
 from eegops.datasets.spec import Dataset
 from eegops.results.holdout import Unit
@@ -15,6 +16,37 @@ from eegops.results.runs import RunSummary, Scores
 from eegops.results.verdicts import Verdict
 
 FILE, CARD = "model.json", "card.md"
+
+
+def _from_file(stored: dict[str | None, Any]) -> dict[str | None, Any]:
+    return {subject or None: value for subject, value in stored.items()}
+
+
+def _for_file(values: dict[str | None, Any]) -> dict[str, Any]:
+    """JSON has no null key, so the file has an empty one in its place."""
+    return {subject or "": value for subject, value in values.items()}
+
+
+Members = Annotated[dict[str | None, list[str]], AfterValidator(_from_file), PlainSerializer(_for_file)]
+
+
+class ModelPart(Part):
+    """One experiment of an average, with its weight for each subject of a bundle, or under None for everyone."""
+
+    record: RunSummary
+    signals: Signals
+    members: Members
+    weights: Annotated[dict[str | None, float], AfterValidator(_from_file), PlainSerializer(_for_file)]
+    correction: str | None = None
+
+
+class Adaptation(Part):
+    """Whose model it is, the `source` that it was adapted from, and what that scored `before` on their trials."""
+
+    subject: str
+    source: str
+    n_trials: int
+    before: Scores
 
 
 class ChosenBy(Part):
@@ -31,6 +63,7 @@ class ModelPackage(Record):
     the `verdict`.
 
     `members` lists the files of an ensemble's weights: for each subject of a bundle, or under None for everyone.
+    An average has those in its `parts`. A model that was `adapted` to one person has the file of a `correction`.
     """
 
     name: str
@@ -41,21 +74,20 @@ class ModelPackage(Record):
     verdict: Verdict | None = None
     dataset: Dataset
     signals: Signals
-    members: dict[str | None, list[str]]
+    members: Members
+    parts: list[ModelPart] = added([])
+    adapted: Adaptation | None = added(None)
+    correction: str | None = added(None)
     unit: Unit
     seen: list[str]
     seen_subjects: list[str]
     held_out: list[str]
 
-    # JSON has no null key, so the file has an empty one in its place.
-    @field_validator("members")
-    @classmethod
-    def _members_from_file(cls, members: dict[str | None, list[str]]) -> dict[str | None, list[str]]:
-        return {subject or None: files for subject, files in members.items()}
-
-    @field_serializer("members")
-    def _members_for_file(self, members: dict[str | None, list[str]]) -> dict[str, Any]:
-        return {subject or "": files for subject, files in members.items()}
+    @property
+    def experiments(self) -> list["ModelPackage"]:
+        """Each of the `parts` as a package of its own; without any, just this one."""
+        own = ("record", "signals", "members", "correction")
+        return [self.model_copy(update={"parts": [], **{k: getattr(p, k) for k in own}}) for p in self.parts] or [self]
 
     @property
     def subjects(self) -> list[str]:

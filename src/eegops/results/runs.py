@@ -1,13 +1,16 @@
 """results/runs/<run>/: an experiment's scores under one protocol, its predictions and its figures."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
 
 from eegops.common.environment import without_credentials
 from eegops.common.errors import counted
 from eegops.common.files import write_json
+from eegops.common.settings import added
 from eegops.config.schema import Method
 from eegops.protocols.spec import Protocol
 from eegops.results.layout import Layout
@@ -17,8 +20,10 @@ from eegops.results.verdicts import Evidence
 CONFUSION, ROC = "confusion_matrix.png", "roc.png"
 RECONSTRUCTIONS, FILTERS = "reconstructions.png", "filters.png"
 TOP_INPUTS, PRUNED_INPUTS = "top_inputs.csv", "pruned_inputs.csv"
-SELECTED, CHOICES = "selected", "choices.csv"
+SELECTED, AVERAGE, CHOICES = "selected", "average", "choices.csv"
+CURVE_FIGURE, CURVE_TABLE, LABELLED = "labelled_trials.png", "labelled_trials.csv", "labelled_per_class"
 _FILE, _PREDICTIONS, _VALIDATION = "run.json", "predictions.parquet", "validation.parquet"
+_CALIBRATION = "calibration.parquet"
 Scores = dict[str, float]
 
 
@@ -70,19 +75,24 @@ class RunData(Part):
 
 
 class FoldRecord(Part):
-    """A fold, and the `fits` of its ensemble. `subject` is set where each has a model, `experiment` where chosen."""
+    """A fold, and the `fits` of its ensemble. `subject` is set where each has a model.
+
+    A fold of ``SELECTED`` names its `experiment`, and one of ``AVERAGE`` has the `weights` of several.
+    """
 
     name: str
     subject: str | None
     fits: list[str]
     metrics: Scores
     experiment: str | None = None
+    weights: dict[str, float] | None = added(None)
 
 
 class RunSummary(Record):
     """A run without its folds, as a model carries it. `findings` say why it is leaky.
 
-    The run of ``SELECTED`` lists its `candidates`. Its `settings` and `data` are those of the one chosen most often.
+    The runs of ``SELECTED`` and ``AVERAGE`` list their `candidates`, and have the `settings` and `data` of the one that
+    they used most often. The `weights` of an average are those that all validation rows outside the hold-out give.
     """
 
     study: str
@@ -101,6 +111,12 @@ class RunSummary(Record):
     metrics: Scores
     evidence: Evidence | None = None
     candidates: list[str] = []
+    weights: dict[str, float] | None = added(None)
+
+    @property
+    def is_selection(self) -> bool:
+        """Whether each fold took one of the `candidates`."""
+        return bool(self.candidates) and self.weights is None
 
     @property
     def name(self) -> str:
@@ -139,15 +155,46 @@ class RunRecord(RunSummary):
     folds: list[FoldRecord]
 
 
-def write_run(
-    folder: Path, record: RunRecord, predictions: pd.DataFrame, validation: pd.DataFrame | None = None
-) -> None:
+@dataclass(frozen=True)
+class RunTables:
+    """See ``read_predictions`` and ``read_validation``. The protocol `calibration` has a third table.
+
+    That holds the test predictions once for each number of labelled trials, which is in the column ``LABELLED``.
+    """
+
+    predictions: pd.DataFrame
+    validation: pd.DataFrame | None = None
+    calibration: pd.DataFrame | None = None
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """The `calibration`, which it must have."""
+        assert self.calibration is not None
+        return self.calibration
+
+    def with_folds(self, names: Mapping[Any, Any]) -> Self:
+        """With other values in the column `fold` of the test predictions."""
+        tests, curve = (
+            table if table is None else table.assign(fold=table["fold"].map(names)).reset_index(drop=True)
+            for table in (self.predictions, self.calibration)
+        )
+        assert tests is not None
+        return type(self)(tests, self.validation, curve)
+
+    def of_fold(self, fold: str) -> Self:
+        """The test predictions of one fold."""
+        curve = None if self.calibration is None else self.calibration[self.calibration["fold"] == fold]
+        return type(self)(self.predictions[self.predictions["fold"] == fold], None, curve)
+
+
+def write_run(folder: Path, record: RunRecord, tables: RunTables) -> None:
     """Write a run's record, without the credentials of any address in it, and its tables."""
-    if validation is not None:
-        validation.to_parquet(folder / _VALIDATION, index=False)
+    if tables.validation is not None:
+        tables.validation.to_parquet(folder / _VALIDATION, index=False)
     texts = ("subject", "session", "person", "recording", "unit", "trial", "label", "predicted")
-    stored = predictions.astype(dict.fromkeys(texts, "str"))
-    stored.to_parquet(folder / _PREDICTIONS, index=False)
+    for file, table in ((_PREDICTIONS, tables.predictions), (_CALIBRATION, tables.calibration)):
+        if table is not None:
+            table.astype(dict.fromkeys(texts, "str")).to_parquet(folder / file, index=False)
     write_json(folder / _FILE, without_credentials(record.plain()))
 
 
@@ -164,3 +211,10 @@ def read_predictions(root: Path, name: str) -> pd.DataFrame:
 def read_validation(root: Path, name: str) -> pd.DataFrame:
     """For each `fold` and validation `trial` of an experiment's run: its `subject`, `label`, and the share `right`."""
     return pd.read_parquet(Layout(root).runs / name / _VALIDATION)
+
+
+def read_tables(root: Path, name: str) -> RunTables:
+    """All tables of an experiment's run, or of an average's."""
+    curve = Layout(root).runs / name / _CALIBRATION
+    calibration = pd.read_parquet(curve) if curve.exists() else None
+    return RunTables(read_predictions(root, name), read_validation(root, name), calibration)

@@ -29,7 +29,7 @@ def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str | None, str])
         run_controls(chosen, plan, compute, headline=headline).write(folder / audits.FILE)
         table, count = held_out_reliance(chosen, model.classify)
         write_csv(folder / audits.RELIANCE_TABLE, table)
-        title = f"{model.package.record.title}, {count} held-out examples"
+        title = f"{model.package.experiments[0].record.title}, {count} held-out examples"
         draw_reliance(table, title, folder / audits.RELIANCE_FIGURE)
 
 

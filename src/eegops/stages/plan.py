@@ -15,7 +15,7 @@ from eegops.representations import representation_class
 from eegops.results import plan
 from eegops.results.plan_inputs import PlanInputs
 
-_NOT_FOR_READING = {"description": "", "credit": "", "studies": None, "per_subject": False}
+_NOT_FOR_READING = {"description": "", "credit": "", "studies": None, "per_subject": False, "rates": None}
 
 
 def _source(dataset: Dataset, code: str) -> plan.SourcePlan:

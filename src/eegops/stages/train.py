@@ -2,7 +2,7 @@
 
 import shutil
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,14 +11,15 @@ from eegops.common.files import digest
 from eegops.common.tables import write_csv
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.configuration import Configuration
+from eegops.evaluation.average import Average, score_average
 from eegops.evaluation.confounds import fit_eye_probe, needs_eye_probe, probe_key, verdict_of
 from eegops.evaluation.cross_validation import fit_jobs, train_fits
-from eegops.evaluation.headline import Field, choose, fields_of, score_field
+from eegops.evaluation.headline import Choice, Field, choose, fields_of, score_field
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.scoring import score_run
 from eegops.registry.following import following
 from eegops.registry.heading import Heading
-from eegops.registry.packaging import package_model
+from eegops.registry.packaging import package_model, parts_of
 from eegops.results.audits import EyeProbe
 from eegops.results.index import Index, ModelRuns
 from eegops.results.layout import Layout
@@ -33,14 +34,12 @@ def _score(task: tuple[Run, str]) -> None:
     from eegops.reporting.run_figures import illustrate_run
 
     run, fingerprint = task
-    record, predictions, validation = score_run(run)
+    record, tables = score_run(run)
     # Models that are tested on other subjects are shown with the run that tests them on their own.
     inside = Interpretation() if run.protocol.splitter.tests_other_subjects else interpret(run)
     with Layout(run.root).runs.building(run.name, fingerprint) as folder:
-        write_run(
-            folder, record.model_copy(update={"metrics": record.metrics | inside.counts}), predictions, validation
-        )
-        illustrate_run(record, predictions, inside, folder)
+        write_run(folder, record.model_copy(update={"metrics": record.metrics | inside.counts}), tables)
+        illustrate_run(record, tables, inside, folder)
 
 
 def _fingerprint(plan: TrainPlan, run: Run) -> str:
@@ -74,25 +73,32 @@ def _complete(
     return list(marks)
 
 
-def _select(task: tuple[Field, str]) -> None:
+def _derive(task: tuple[Field | Average, str]) -> None:
     from eegops.evaluation.interpretation import Interpretation
     from eegops.reporting.run_figures import illustrate_run
 
-    field, fingerprint = task
-    record, predictions, selection = score_field(field)
-    with Layout(field.runs[0].root).runs.building(field.name, fingerprint) as folder:
-        write_run(folder, record, predictions)
-        write_csv(folder / CHOICES, selection.matches)
-        illustrate_run(record, predictions, Interpretation(), folder)
+    made, fingerprint = task
+    with Layout(made.runs[0].root).runs.building(made.name, fingerprint) as folder:
+        if isinstance(made, Average):
+            record, tables = score_average(made)
+        else:
+            record, tables, selection = score_field(made)
+            write_csv(folder / CHOICES, selection.matches)
+        write_run(folder, record, tables)
+        illustrate_run(record, tables, Interpretation(), folder)
 
 
-def _select_in_folds(root: Path, plan: TrainPlan, fields: list[Field], compute: Compute) -> None:
-    runs = Layout(root).runs
-    tasks = [(field, digest(plan.code.score, [runs.content(each.name) for each in field.runs])) for field in fields]
-    run_jobs(_select, [task for task in tasks if not runs.is_fresh(task[0].name, task[1])], compute)
-    for field in fields:
-        if len(field.runs) > 1:
-            record = read_run(root, field.name)
+def _derive_all(root: Path, plan: TrainPlan, derived: Sequence[Field | Average], compute: Compute) -> None:
+    """Make the runs that have no fits of their own."""
+    runs, tasks = Layout(root).runs, []
+    for each in derived:
+        names = each.entrants.values() if isinstance(each, Field) else [run.name for run in each.runs]
+        if not runs.is_fresh(each.name, mark := digest(plan.code.score, [runs.content(name) for name in names])):
+            tasks.append((each, mark))
+    run_jobs(_derive, tasks, compute)
+    for each in derived:
+        if len(each.runs) > 1:
+            record = read_run(root, each.name)
             say(f"{record.model_name}, {record.protocol}: {record.settings.description}")
 
 
@@ -120,27 +126,34 @@ def _train(root: Path, compute: Compute, follow: Callable[[list[Heading]], None]
         studies[each.model_name].append(each)
     fits = complete(planned, ("Folds", "Runs"))
     fields = {name: fields_of(runs) for name, runs in studies.items()}
-    _select_in_folds(root, plan, [field for own in fields.values() for field in own], compute)
+    _derive_all(root, plan, [field.average for own in fields.values() for field in own if field.average], compute)
+    _derive_all(root, plan, [field for own in fields.values() for field in own], compute)
 
-    chosen: dict[str, Run] = {}
+    chosen: dict[str, Choice] = {}
     for name, runs in studies.items():
-        best, why = choose(runs) or (None, "no leak-free experiment can be registered")
-        say(f"{name}: {why}")
-        chosen |= {name: best} if best else {}
-    finals = {name: best.on_holdout() for name, best in chosen.items()}
-    extra = [final for final in finals.values() if final.name not in {each.name for each in planned}]
+        choice = choose(runs, fields[name][0].average if fields[name] else None)
+        say(f"{name}: {choice.why if choice else 'no leak-free experiment can be registered'}")
+        chosen |= {name: choice} if choice else {}
+    finals = {name: choice.on_holdout() for name, choice in chosen.items()}
+    extra = [run for final in finals.values() for run in final.runs if run.name not in {each.name for each in planned}]
     fits += complete(extra, ("Models", "Hold-out runs"))
+    _derive_all(root, plan, [final.average for final in finals.values() if final.average], compute)
 
     names = []
     for name, runs in studies.items():
         names += [each.name for each in runs + fields[name]] + [each.name for each in extra if each.model_name == name]
-    in_folds = [each for each in (*chosen.values(), *planned) if not each.protocol.is_holdout]
-    verdicts, probes = _judge(root, plan, names, in_folds + planned, compute)
+        names += [field.average.name for field in fields[name] if field.average]
+        names += [final.average.name] if (final := finals.get(name)) and final.average else []
+    names = list(dict.fromkeys(names))
+    preferred = [run for choice in chosen.values() for run in choice.runs] + planned
+    verdicts, probes = _judge(root, plan, names, [r for r in preferred if not r.protocol.is_holdout] + planned, compute)
     models = {}
     for name, final in finals.items():
-        headline = fields[name][0].name if fields[name] else final.name
-        models[name] = ModelRuns(run=final.name, chosen=chosen[name].name, headline=headline)
-        package_model(plan, final, models[name], verdicts[headline])
+        own = (final.average or final.runs[0]).name
+        parts = parts_of(root, own, final.runs)
+        lead = next(run for run in (*chosen[name].runs, *final.runs) if run.job.name == parts[0].job.name)
+        models[name] = ModelRuns(run=own, chosen=lead.name, headline=fields[name][0].name if fields[name] else own)
+        package_model(plan, parts, models[name], verdicts[models[name].headline or own])
     Index(runs=names, models=models, verdicts=verdicts, eye_probes=probes).write(layout.index)
     for outputs, kept in ((layout.fits, fits), (layout.runs, names), (layout.models, list(chosen))):
         outputs.keep_only(kept)

@@ -68,6 +68,14 @@ class FittedEstimator:
             raise EegopsError("the estimator's probabilities are not finite. Regularise it, or drop flat channels.")
         return found
 
+    def features(self, read: Callable[[np.ndarray], np.ndarray], indices: np.ndarray) -> np.ndarray:
+        """(rows, features): what the last step of a pipeline gets, or else the examples."""
+        values = read(indices).astype(np.float64)
+        if len(getattr(self.estimator, "steps", ())) > 1:
+            with _explained("transform"):
+                values = self.estimator[:-1].transform(values)
+        return np.asarray(values).reshape(len(indices), -1)
+
     def save(self, path: Path) -> None:
         """Write it with skops."""
         write_estimator(path, self.estimator)

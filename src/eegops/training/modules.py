@@ -10,6 +10,7 @@ from torch.nn import functional
 from torchmetrics.classification import MulticlassStatScores
 
 from eegops.common.recall import mean_recall
+from eegops.training.initialisation import fan_in_factor, output_weights
 from eegops.training.options import build_scheduler
 from eegops.training.perturb import perturbed
 from eegops.training.pieces import loss_in_pieces
@@ -71,11 +72,13 @@ class Classifier(pl.LightningModule):
     def configure_optimizers(self) -> Any:
         """L2 acts on kernels, not biases; as in Keras it adds l2 x the sum of squares to the loss."""
         rates, settings = self.learning_rates(), self.settings
+        spared = None if settings.l2_output else output_weights(self.model.network)
         groups: dict[tuple[float, float], list[Tensor]] = {}
         for name, parameter in self.model.network.named_parameters():
             if parameter.requires_grad:
-                decay = 2 * settings.l2 if parameter.dim() > 1 else 0
-                groups.setdefault((rates.get(name.split(".")[0], rates[None]), decay), []).append(parameter)
+                decay = 2 * settings.l2 if parameter.dim() > 1 and parameter is not spared else 0
+                factor = fan_in_factor(parameter) if settings.rates_by_fan_in else 1
+                groups.setdefault((factor * rates.get(name.split(".")[0], rates[None]), decay), []).append(parameter)
         listed = [{"params": own, "lr": rate, "weight_decay": decay} for (rate, decay), own in groups.items()]
         optimizer: torch.optim.Optimizer
         if settings.optimizer == "rmsprop":

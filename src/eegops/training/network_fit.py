@@ -15,9 +15,11 @@ import torch
 from eegops.common.errors import EegopsError
 from eegops.common.store import Store
 from eegops.models.mlp import Mlp
+from eegops.models.ridge import Ridge
 from eegops.representations import build_representation
 from eegops.training.examples import Examples
 from eegops.training.fitted import Context, Fitted
+from eegops.training.initialisation import initialise
 from eegops.training.pretrained import load_pretrained, pretrained_file
 from eegops.training.progress import Progress
 from eegops.training.pruning import rank_inputs
@@ -59,6 +61,11 @@ def _solve(
     pairs = [
         (model.scale(torch.from_numpy(examples(side))), torch.from_numpy(examples.targets[side])) for side in sides
     ]
+    tensor = examples.tensor
+    # Scaling each feature on its own would make the two sides unlike.
+    if type(model.network) is Ridge and model.scaling in ("none", "global") and "representation" in tensor.header:
+        mirror = build_representation(tensor.header["representation"]).mirror(tensor.signals)
+        model.network.mirror = None if mirror is None else torch.from_numpy(mirror)
     with torch.no_grad():
         model.network.solve(*pairs, balanced)
 
@@ -79,6 +86,7 @@ def fit_network(
     fitted = Fitted(StandardisedNetwork(network, tensor.shape, len(tensor.classes), settings.scaling, tensor.signals))
     model = fitted.model
     _check_suits(model, settings)
+    initialise(model.network, settings.initialise, settings.zero_output)
     model.fit_scaling(examples, train)
     if settings.pretrained:
         file = pretrained_file(settings.pretrained, context.root, context.downloads)

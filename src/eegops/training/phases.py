@@ -8,7 +8,7 @@ import torch
 from safetensors.torch import load_file, save_file
 
 from eegops.common.files import replacing
-from eegops.training.data import FoldData
+from eegops.training.data import FoldData, steps_per_epoch
 from eegops.training.devices import claim_device
 from eegops.training.examples import Examples
 from eegops.training.fitted import Context, Fitted
@@ -20,6 +20,7 @@ from eegops.training.standardised import StandardisedNetwork
 from eegops.training.trainer import Phase
 
 _TINY_VALUES, _TINY_PARAMETERS, _STACKED = 100_000, 100_000, 64
+_HIGHEST_RAISED_RATE = 0.01
 
 
 def _stacked(model: StandardisedNetwork, settings: Training, hardware: Hardware) -> int:
@@ -32,6 +33,13 @@ def _stacked(model: StandardisedNetwork, settings: Training, hardware: Hardware)
     small_batch = settings.batch_size and settings.batch_size * prod(model.shape) <= _TINY_VALUES
     tiny = small_batch and sum(parameter.numel() for parameter in model.parameters()) <= _TINY_PARAMETERS
     return _STACKED if plain and tiny else 1
+
+
+def _for_pretraining(settings: Training, rows: int) -> Training:
+    """Where there are fewer steps than the `pretrain_steps` that the rate is meant for, it rises in proportion."""
+    rate, steps = settings.pretrain_learning_rate, settings.epochs * steps_per_epoch(rows, settings)
+    raised = min(rate * (settings.pretrain_steps or steps) / steps, _HIGHEST_RAISED_RATE)
+    return settings.model_copy(update={"pretrain_learning_rate": max(rate, raised)})
 
 
 def _pretrain(module: Classifier, data: FoldData, phase: Phase) -> None:
@@ -63,7 +71,7 @@ def train_network(
         phase = partial(Phase, progress=progress, device=device, devices=hardware.devices)
         if settings.method == "stepwise" or settings.prune:
             first = Classifier if settings.prune else Reconstructor
-            _pretrain(first(model, n_classes, settings), data, phase(PRETRAIN))
+            _pretrain(first(model, n_classes, _for_pretraining(settings, len(rows[0]))), data, phase(PRETRAIN))
         if settings.prune:
             fitted.pruned = prune(model.network, settings.prune, np.random.default_rng(data.seed))
         kind = Joint if settings.method == "parallel" else Classifier

@@ -69,6 +69,12 @@ class Training(Settings):
     augment: Augmentation | None = None
     precision: Literal["float32", "bfloat16"] = "float32"
     perturb: Perturbation | None = added(None)
+    initialise: Literal["own", "he", "linear"] = added("own")
+    zero_output: bool = added(False)
+    rates_by_fan_in: bool = added(False)
+    l2_output: bool = added(True)
+    pretrain_steps: Count | None = added(None)
+    score_training: bool = added(False)
     scheduler: dict[str, Any] | None = added(None)
     callbacks: list[dict[str, Any]] = added([])
     trainer: dict[str, Any] = added({})

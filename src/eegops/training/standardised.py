@@ -36,6 +36,17 @@ def _full_precision(device: torch.device) -> AbstractContextManager[Any]:
     return torch.backends.cudnn.flags(enabled=True, allow_tf32=False) if device.type == "cuda" else nullcontext()
 
 
+class _LastLinear(torch.overrides.TorchFunctionMode):
+    """Keeps the ``inputs`` of the latest linear layer that ran."""
+
+    inputs: Tensor | None = None
+
+    def __torch_function__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        if func is nn.functional.linear:
+            self.inputs = args[0]
+        return func(*args, **(kwargs or {}))
+
+
 class StandardisedNetwork(nn.Module):
     """Standardises, clips at 8 SD so that one artifact cannot swamp a batch, and applies the network."""
 
@@ -106,6 +117,17 @@ class StandardisedNetwork(nn.Module):
                     return np.concatenate([self(batch).softmax(dim=1).cpu().numpy() for batch in batches])
             finally:
                 self.cpu()
+
+    def features(self, read: Read, indices: np.ndarray) -> np.ndarray:
+        """(rows, features): the input of the last linear layer or, without one, the logits."""
+        found = []
+        with torch.inference_mode():
+            for block in blocks(indices, self.shape):
+                with _LastLinear() as last:
+                    logits = self.eval()(torch.from_numpy(read(block)))
+                suits = last.inputs is not None and last.inputs.shape[:-1] == logits.shape[:1]
+                found.append((last.inputs if suits and last.inputs is not None else logits).numpy())
+        return np.concatenate(found)
 
     def weights(self) -> dict[str, Tensor]:
         """Copies that share no memory, as safetensors needs them."""

@@ -20,7 +20,10 @@ class BandTablePredictor(Predictor):
         subjects = bands.texts("subject")
         rows = pd.DataFrame({"recording": bands.row_names(), "onset": 0.0})
         rows["subject"] = (subject or "") if subjects is None else subjects
-        return self._label_epochs(TableEpochs(str(bands.table.path), bands, rows, self.signals))
+        rows["trial"] = range(len(rows))
+        return self.experiments.average(
+            lambda own: own.label(TableEpochs(str(bands.table.path), bands, rows, own.signals))
+        )
 
     def _file(self, path: Path, options: Options) -> list[pd.DataFrame]:
         bands = read_bands(path)
@@ -32,7 +35,7 @@ class BandTablePredictor(Predictor):
         if bands is None:
             raise EegopsError(f"{path}: this model is served on band tables. Give one, or use `eegops predict`.")
         values = bands.select(self.channels, self.signals.bands).reshape(len(bands.values), -1)
-        return values, {"subject": options.subject or self._inputs.subject_of(path) or ""}
+        return values, {"subject": options.subject or self.inputs.subject_of(path) or ""}
 
     def serve(self, table: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
         """Answer a request: a row a trial."""

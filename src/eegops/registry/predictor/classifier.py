@@ -1,6 +1,6 @@
 """From cleaned epochs to probabilities: a package's representation and networks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from eegops.evaluation.predictions import decide, pool_examples
 from eegops.representations import build_representation
 from eegops.representations.base import represent
 from eegops.results.models import ModelPackage
+from eegops.training.adaptation import Correction, features_of
 from eegops.training.fit import load_fitted
 from eegops.training.spec import Hardware
 
@@ -36,8 +37,9 @@ class Classifier:
         self._representation = build_representation(package.record.settings.representation)
         self.hardware = Hardware()
         self._ensembles: dict[str | None, list[Any]] = {}
+        self._correction = Correction.load(folder / Path(package.correction).name) if package.correction else None
 
-    def _owner(self, subject: str | None) -> str | None:
+    def owner(self, subject: str | None) -> str | None:
         """Whose ensemble labels this subject; None for the one that serves everyone."""
         known = self._package.subjects
         if not known or (len(known) == 1 and not subject) or not self._package.dataset.people_known:
@@ -60,21 +62,33 @@ class Classifier:
             ]
         return self._ensembles[owner]
 
-    def _classify(self, owner: str | None, read: Read, rows: pd.DataFrame, signals: Signals) -> pd.DataFrame:
-        members, basis, parts = self._ensemble(owner), self._representation.basis(signals), []
+    def examples(
+        self, owner: str | None, read: Read, rows: pd.DataFrame, signals: Signals, with_features: bool
+    ) -> Iterator[tuple[pd.DataFrame, np.ndarray, np.ndarray | None]]:
+        """Block by block: the examples' rows, the ensemble's probabilities, and what a correction would read."""
+        members, basis = self._ensemble(owner), self._representation.basis(signals)
         for values, made in represent(self._representation, read, rows, signals):
-            examples = partial(_rendered, values, basis)
-            each = [member.probabilities(examples, np.arange(len(values)), self.hardware) for member in members]
-            parts.append((made, np.mean(each, axis=0)))
+            examples, places = partial(_rendered, values, basis), np.arange(len(values))
+            each = [member.probabilities(examples, places, self.hardware) for member in members]
+            yield made, np.mean(each, axis=0), features_of(members[0], examples, places) if with_features else None
+
+    def decided(self, rows: pd.DataFrame, probabilities: np.ndarray, signals: Signals) -> pd.DataFrame:
+        """From all examples of some epochs, in order, to a decision for each epoch."""
         columns = [f"p_{name}" for name in self._package.record.classes]
-        frame = pd.concat([made for made, _ in parts], ignore_index=True)
-        frame = pd.concat([frame, pd.DataFrame(np.concatenate([p for _, p in parts]), columns=columns)], axis=1)
+        frame = pd.concat([rows.reset_index(drop=True), pd.DataFrame(probabilities, columns=columns)], axis=1)
         return decide(pool_examples(frame, self._representation.examples_per_epoch(signals)))
+
+    def _classify(self, owner: str | None, read: Read, rows: pd.DataFrame, signals: Signals) -> pd.DataFrame:
+        made, said, correction = [], [], self._correction
+        for block, probabilities, features in self.examples(owner, read, rows, signals, correction is not None):
+            made.append(block)
+            said.append(correction(probabilities, features) if correction and features is not None else probabilities)
+        return self.decided(pd.concat(made), np.concatenate(said), signals)
 
     def __call__(self, read: Read, rows: pd.DataFrame, signals: Signals | None = None) -> pd.DataFrame:
         """``rows`` with `predicted` and `p_<class>`. In a bundle, a row's `subject` chooses the ensemble."""
         subjects = rows["subject"].to_numpy(object)
-        owners = {subject: self._owner(subject) for subject in dict.fromkeys(subjects)}
+        owners = {subject: self.owner(subject) for subject in dict.fromkeys(subjects)}
         of_row, answers = np.array([owners[subject] for subject in subjects], object), []
         for owner in dict.fromkeys(owners.values()):
             own = np.flatnonzero(of_row == owner)

@@ -95,6 +95,34 @@ class Inputs:
             say(f"{name}: none of the model's events; labelling in sliding windows")
         return events
 
+    def _class_of_file(self, path: Path) -> str:
+        """What the dataset's pattern finds in the end of its path, or else a folder that has a class's name."""
+        labels, parts = self._package.dataset.labels, path.absolute().parts
+        found = [match_path(labels.pattern, "/".join(parts[-depth:])) for depth in range(1, len(parts))]
+        known = {label.casefold() for label in self._package.record.classes}
+        names = (labels.classes.get(code, code) for code in (*found, *reversed(parts[:-1])) if code)
+        return next((name for name in names if name.casefold() in known), "")
+
+    def labelled(self, path: Path, options: Options) -> list[Input]:
+        """A file's recordings with the events that give trials a class, found as in the training files."""
+        labels, known = self._package.dataset.labels, {name.casefold(): name for name in self._package.record.classes}
+        recordings, found = (
+            read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels)),
+            [],
+        )
+        for name, recording in zip(part_names(str(path), recordings), recordings, strict=True):
+            if len(recordings) > 1 and recording.subject not in (None, options.subject):
+                continue
+            for problem in recording.warnings + find_problems(recording):
+                say(f"{name}: {problem}")
+            if labels.of_whole_files:
+                events = recording.whole_trials(self._class_of_file(path))
+            else:
+                events = name_classes(find_events(recording, labels, name), labels)
+            events = [e._replace(code=known[e.code.casefold()]) for e in events if e.code.casefold() in known]
+            found.append(Input(name, recording, events, options))
+        return found
+
     def input_of(self, name: str, recording: Recording, options: Options) -> Input:
         """A recording with the events to label it at. Its problems are said."""
         for problem in recording.warnings + find_problems(recording):

@@ -9,16 +9,13 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.environment import say
-from eegops.common.errors import EegopsError, counted
+from eegops.common.errors import EegopsError
 from eegops.datasets.channels import MissingChannelError, standard_names
 from eegops.datasets.contents import contents_of
-from eegops.datasets.contents.base import Epochs
-from eegops.datasets.contents.waveforms import WaveformEpochs
 from eegops.datasets.recording import Event, NotARecordingError, Recording
-from eegops.datasets.spec import Cut
 from eegops.evaluation.predictions import decide, pool
-from eegops.registry.predictor.classifier import Classifier
-from eegops.registry.predictor.inputs import Inputs, Options
+from eegops.registry.predictor.experiments import Experiment, Experiments, NoEpochsError
+from eegops.registry.predictor.inputs import Input, Inputs, Options
 from eegops.registry.predictor.wire import from_request, to_request
 from eegops.results.models import ModelPackage
 
@@ -38,52 +35,31 @@ class Predictor:
         self.folder, self.package, self.signals = folder, package, package.signals
         self.classes = list(package.record.classes)
         self.channels, self.sfreq = list(self.signals.channels), self.signals.sfreq
-        self.classify, self._inputs = Classifier(folder, package), Inputs(package)
-        self._cut, self._clean = package.record.settings.epochs, package.record.settings.cleaning
-
-    def _label_epochs(self, epochs: Epochs) -> pd.DataFrame:
-        for note in epochs.notes:
-            say(f"{epochs.name}: {note}")
-        if epochs.rejected:
-            say(f"{epochs.name}: {counted(len(epochs.rejected), 'epoch')} left out: over {self._clean.reject:g} µV")
-        if epochs.rows.empty:
-            seconds = self.signals.n_times / self.sfreq
-            raise EegopsError(
-                f"{epochs.name}: it holds no whole, usable epoch of {seconds:g} s. Give a longer recording."
-            )
-        return self.classify(epochs.read, epochs.rows, epochs.signals)
+        self.experiments, self.inputs = Experiments(folder, package), Inputs(package)
+        self.classify = self.experiments.each[0].classify
 
     def label_trials(self, folder: Path, files: list[str], trials: pd.DataFrame) -> pd.DataFrame:
         """One decision for each of these surveyed trials, from the raw files, indexed by trial."""
-        contents = contents_of(folder, self._inputs.dataset())
-        answers = [
-            self._label_epochs(epochs)
-            for name in files
-            for epochs in contents.epochs(name, trials, self.signals, self._cut, self._clean)
-            if len(epochs.rows)
-        ]
-        if not answers:
-            raise EegopsError(f"{folder}: read as this model's training data was, it has none of these trials.")
-        return decide(pool(pd.concat(answers), ["trial"])).set_index("trial", drop=False).rename_axis(None)
+        contents = contents_of(folder, self.inputs.dataset())
+
+        def label(own: Experiment) -> pd.DataFrame:
+            cuts = (
+                epochs for name in files for epochs in contents.epochs(name, trials, own.signals, own.cut, own.clean)
+            )
+            if answers := [own.label(epochs) for epochs in cuts if len(epochs.rows)]:
+                return pd.concat(answers)
+            raise NoEpochsError(f"{folder}: read as this model's training data was, it has none of these trials.")
+
+        return decide(pool(self.experiments.average(label), ["trial"])).set_index("trial", drop=False).rename_axis(None)
 
     def _label(self, name: str, recording: Recording, events: Sequence[Event], options: Options) -> pd.DataFrame:
         """At events or, without them, in sliding windows."""
-        cut, seconds = self._cut, self.signals.n_times / self.sfreq
-        if not events:
-            events, cut = recording.whole_trials(), Cut(window=seconds, hop=options.step or cut.hop)
-        trials = pd.DataFrame([event[:3] for event in events], columns=["onset", "duration", "label"])
-        if not cut.duration:  # a marker without a length stands for one epoch
-            trials.loc[trials["duration"] <= 1 / recording.sfreq + 1e-9, "duration"] = cut.start + seconds
-        trials = trials.assign(
-            subject=options.subject or "", recording=name, trial=[f"{name}#{i}" for i in trials.index]
-        )
-        return self._label_epochs(
-            WaveformEpochs(name, recording, trials, self.signals, cut, self._clean, options.interpolate)
-        )
+        given = Input(name, recording, list(events), options)
+        return self.experiments.average(lambda own: own.label(own.epochs_of(given)))
 
     def _file(self, path: Path, options: Options) -> list[pd.DataFrame]:
         answers = []
-        for name, recording, events, own in self._inputs.read(path, options):
+        for name, recording, events, own in self.inputs.read(path, options):
             try:
                 answers.append(self._label(name, recording, events, own).assign(subject=own.subject or name))
             except MissingChannelError as error:
@@ -109,7 +85,7 @@ class Predictor:
         """Label files, or all recordings in folders."""
         options, answers = Options(subject, events, step, reader or {}, interpolate), []
         for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
-            for file in self._inputs.files_in(path) if path.is_dir() else [path]:
+            for file in self.inputs.files_in(path) if path.is_dir() else [path]:
                 try:
                     answers += self._file(file, options)
                 except NotARecordingError as error:
@@ -125,10 +101,10 @@ class Predictor:
         """Label MNE's Raw as a file is labelled; or each of MNE's Epochs, or of an array of them."""
         from eegops.registry.predictor import in_memory
 
-        dataset = self._inputs.dataset(options.reader)
+        dataset = self.inputs.dataset(options.reader)
         if not isinstance(source, np.ndarray) and not hasattr(source, "event_id"):
             recording = in_memory.raw_recording(source, dataset, self.channels)
-            frame = self._label(*self._inputs.input_of("raw", recording, options)).assign(
+            frame = self._label(*self.inputs.input_of("raw", recording, options)).assign(
                 subject=options.subject or "raw"
             )
         elif options.events or options.step:
@@ -136,11 +112,13 @@ class Predictor:
         else:
             source = in_memory.loaded_epochs(source, self.package.dataset)
             recording = in_memory.epochs_recording(source, dataset, self.channels)
-            seconds = self.signals.n_times / self.sfreq
-            trials = in_memory.epoch_trials(source, dataset, self._cut.start, seconds, options.subject)
-            cut = self._cut.model_copy(update={"start": 0.0})
-            cuts = WaveformEpochs("epochs", recording, trials, self.signals, cut, self._clean, options.interpolate)
-            frame = self._label_epochs(cuts).sort_values("onset", kind="stable")
+
+            def label(own: Experiment) -> pd.DataFrame:
+                trials = in_memory.epoch_trials(source, dataset, own.cut.start, own.seconds, options.subject)
+                cut = own.cut.model_copy(update={"start": 0.0})
+                return own.label(own.epochs("epochs", recording, trials, cut, options.interpolate))
+
+            frame = self.experiments.average(label).sort_values("onset", kind="stable")
             frame = frame.assign(
                 onset=frame["onset"] + frame["to_own_time"], subject=frame["subject"].replace("", "epochs")
             )
@@ -179,7 +157,7 @@ class Predictor:
 
     def request(self, path: Path, options: Options) -> tuple[np.ndarray, dict[str, Any]]:
         """The table, in the order of ``signals.columns``, and the params that ``serve`` takes for this file."""
-        found = self._inputs.read(path, options)
+        found = self.inputs.read(path, options)
         if len(found) > 1:
             found = [each for each in found if each.recording.subject == options.subject]
         if len(found) != 1:

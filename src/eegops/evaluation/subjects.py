@@ -1,0 +1,43 @@
+"""Scores in which each subject counts once, with 95% intervals over the subjects."""
+
+import numpy as np
+import pandas as pd
+
+from eegops.evaluation.predictions import arrays_of, decide, hits, pool
+from eegops.results.runs import Scores
+
+
+def mean_with_interval(values: np.ndarray) -> tuple[float, float, float]:
+    """The mean of shares, and Student's interval within 0 and 1."""
+    from scipy.special import stdtrit
+
+    mean, count = float(values.mean()), len(values)
+    half = float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)) if count > 1 else 1.0
+    return mean, max(0.0, mean - half), min(1.0, mean + half)
+
+
+def _named(name: str, values: tuple[float, float, float]) -> Scores:
+    return dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), map(float, values), strict=True))
+
+
+def subject_decisions(frame: pd.DataFrame) -> Scores:
+    """The accuracy of one decision for each subject, with Clopper and Pearson's interval."""
+    from scipy.special import betaincinv
+
+    right = hits(decide(pool(frame, ["subject"])))
+    good, bad = int(right.sum()), int((~right).sum())
+    low, high = betaincinv(good, bad + 1, 0.025) if good else 0, betaincinv(good + 1, bad, 0.975) if bad else 1
+    return _named("subject_accuracy", (right.mean(), low, high))
+
+
+def mean_subject_auroc(frame: pd.DataFrame) -> Scores:
+    """The mean of the subjects' own AUROCs, each a mean of each class against the rest."""
+    from scipy.stats import rankdata
+
+    (truth, probabilities), found = arrays_of(frame), []
+    for own in frame.groupby("subject", observed=True).indices.values():
+        if len(present := np.unique(truth[own])) > 1:
+            ranks, is_class = rankdata(probabilities[own][:, present], axis=0), truth[own][:, None] == present
+            counts = is_class.sum(axis=0)
+            found.append(np.mean(((ranks * is_class).sum(axis=0) / counts - (counts + 1) / 2) / (len(own) - counts)))
+    return _named("subject_auroc", mean_with_interval(np.array(found))) if found else {}

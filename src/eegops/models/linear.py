@@ -1,0 +1,39 @@
+"""The base of the models that a solver fits: some features, and a linear layer on them."""
+
+from math import prod
+
+from torch import Tensor, nn
+
+from eegops.models.layers import Shape
+
+Rows = tuple[Tensor, Tensor]
+"""Examples, or their features, and their classes."""
+ABSENT = -30.0  # the logit of a class that no training row has
+
+
+class Linear(nn.Module):
+    """A subclass has ``fit_linear``, and may have ``features`` with a ``fit_features``."""
+
+    def __init__(self, shape: Shape, n_classes: int) -> None:
+        super().__init__()
+        self.linear = nn.Linear(prod(shape), n_classes)
+
+    def features(self, batch: Tensor) -> Tensor:
+        """What the linear layer sees."""
+        return batch.flatten(1)
+
+    def fit_features(self, train: Rows) -> None:
+        """Learn what ``features`` needs."""
+
+    def fit_linear(self, train: Rows, validation: Rows, balanced: bool) -> None:
+        """Set the layer from features."""
+        raise NotImplementedError
+
+    def solve(self, train: Rows, validation: Rows, balanced: bool) -> None:
+        """Fit on the training rows. The validation rows choose the penalty."""
+        self.fit_features(train)
+        self.fit_linear((self.features(train[0]), train[1]), (self.features(validation[0]), validation[1]), balanced)
+
+    def forward(self, batch: Tensor) -> Tensor:
+        """(batch, *shape) to logits."""
+        return self.linear(self.features(batch))

@@ -1,0 +1,44 @@
+"""The shallow convolutional network of Schirrmeister et al. (2017), which learns band powers."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from eegops.common.settings import Count, Dropout
+from eegops.models.layers import Shape
+
+
+class ShallowConvNet(nn.Module):
+    """Temporal filters, spatial filters, squaring, mean pooling and a logarithm. Lengths are in samples.
+
+    The defaults are the paper's times at 128 Hz. Nothing lies between the two filters, so they run as one.
+    """
+
+    def __init__(
+        self,
+        shape: Shape,
+        n_classes: int,
+        filters: Count = 40,
+        kernel: Count = 13,
+        pool: Count = 38,
+        stride: Count = 8,
+        dropout: Dropout = 0.5,
+    ) -> None:
+        super().__init__()
+        channels, samples = shape
+        kernel = min(kernel, samples)
+        pool = min(pool, samples - kernel + 1)
+        self.temporal = nn.Conv1d(1, filters, kernel, bias=False)
+        self.spatial = nn.Conv2d(filters, filters, (channels, 1), bias=False)
+        self.norm, self.pool = nn.BatchNorm1d(filters), nn.AvgPool1d(pool, stride)
+        steps = (samples - kernel + 1 - pool) // stride + 1
+        self.head = nn.Sequential(nn.Dropout(dropout), nn.Flatten(), nn.Linear(filters * steps, n_classes))
+
+    def forward(self, batch: Tensor) -> Tensor:
+        """(batch, channels, samples) to logits."""
+        both = torch.einsum("ofc,ft->oct", self.spatial.weight[..., 0], self.temporal.weight[:, 0])
+        power = self.pool(self.norm(functional.conv1d(batch, both)).square())
+        return self.head(power.clamp(min=1e-6).log())
+
+
+NETWORK = ShallowConvNet
