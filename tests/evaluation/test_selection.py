@@ -27,6 +27,16 @@ def test_experiments_meet_only_on_the_trials_that_both_have():
     assert winner == "all" and match == ("all", "few", pytest.approx(0.9), pytest.approx(0.8), 20)
 
 
+def test_experiments_with_few_validation_trials_seldom_win_by_luck_and_do_when_far_better():
+    rng, winners = np.random.default_rng(0), {0.65: [], 1.0: []}
+    for _ in range(100):
+        for skill, count in ((0.65, 10), (1.0, 40)):
+            tables = {"all": validation(range(80), rng.random(80) < 0.75)}
+            tables |= {f"few-{n}": validation(range(count), rng.random(count) < skill) for n in range(3)}
+            winners[skill].append(contest(tables, "balanced_accuracy")[0] == "all")
+    assert np.mean(winners[0.65]) > 0.9 and np.mean(winners[1.0]) < 0.05
+
+
 def test_each_fold_chooses_by_its_own_validation_rows():
     found = select_in_folds(
         {

@@ -152,7 +152,7 @@ def choose(runs: list[Run], average: Average | None = None) -> Choice | None:
     outside = {name: t[~t[parts[name][0].holdout_unit].isin(parts[name][0].held_out)] for name, t in tables.items()}
     name, matches = contest(outside, first.job.experiment.choose_by)
     why = f"{name} has the best validation score"
-    if won := [match for match in matches if match.winner == name]:
+    if won := [match for match in matches if match.winner == name and match.winner_score >= match.loser_score]:
         closest = min(won, key=lambda match: match.winner_score - match.loser_score)
         why += (
             f": {closest.winner_score:.1%} against {closest.loser_score:.1%} for {closest.loser}, "

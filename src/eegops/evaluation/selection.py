@@ -10,6 +10,8 @@ import pandas as pd
 from eegops.common.recall import mean_recall
 from eegops.protocols.provenance import codes
 
+_NEARLY_ALL = 0.8
+
 
 class Match(NamedTuple):
     """Two experiments' validation scores on the trials that both have."""
@@ -42,10 +44,19 @@ class Selection:
     predictions: pd.DataFrame
 
 
+def _standard_error(gains: np.ndarray, labels: np.ndarray) -> float:
+    """Of the mean over the classes of the trials' mean gains. It is infinite for a single trial."""
+    counts = np.bincount(labels)
+    weights = 1 / counts[labels] / (counts > 0).sum()
+    spread = ((weights * (gains - weights @ gains)) ** 2).sum()
+    return float(np.sqrt(spread * len(gains) / (len(gains) - 1))) if len(gains) > 1 else np.inf
+
+
 def contest(tables: Mapping[str, pd.DataFrame], by: str) -> tuple[str, list[Match]]:
     """The best of these validation tables, by `accuracy` or `balanced_accuracy`; the earlier one, where equal.
 
-    Those with most trials meet first, so that one with few does not shrink the others' comparison.
+    Those with most trials meet first, so that one with few does not shrink the others' comparison. Such a one often
+    leads by luck, so it must lead by two standard errors.
     """
     stacked = pd.concat(tables.values())
     trials, owners = codes(stacked["trial"]), np.repeat(np.arange(len(tables)), list(map(len, tables.values())))
@@ -66,7 +77,10 @@ def contest(tables: Mapping[str, pd.DataFrame], by: str) -> tuple[str, list[Matc
                 each: float(mean_recall(np.bincount(labels[shared], right[each, shared] / seen[each, shared]), counts))
                 for each in (best, other)
             }
-            best, loser = (other, best) if scores[other] > scores[best] + 1e-12 else (best, other)
+            gains = right[other, shared] / seen[other, shared] - right[best, shared] / seen[best, shared]
+            few = len(shared) < _NEARLY_ALL * (seen[best] > 0).sum()
+            margin = 2 * _standard_error(gains, labels[shared]) if few else 0
+            best, loser = (other, best) if scores[other] > scores[best] + margin + 1e-12 else (best, other)
             matches.append(Match(names[best], names[loser], scores[best], scores[loser], len(shared)))
     return names[best], matches
 
