@@ -7,6 +7,7 @@ a low value does not mean that a channel is uninformative.
 
 from collections.abc import Callable
 from functools import partial
+from math import prod
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from eegops.results.epochs import open_epochs
 ALL = "all"
 _EXAMPLES = (8, 64)
 _FLOPS = 1e11
+_FOR_EACH_VALUE = 200  # a representation's work, which torch cannot count
 Classify = Callable[[Callable[[np.ndarray], np.ndarray], pd.DataFrame], pd.DataFrame]
 """A function that reads epochs by position, and their rows, to a table of predictions."""
 
@@ -72,6 +74,7 @@ def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
         affordable, each_band = float(_EXAMPLES[1]), False
     else:
         operations = _operations(partial(label, first, epochs[first.index.to_numpy()]))
+        operations += _FOR_EACH_VALUE * size * (prod(epochs.shape) + prod(run.tensor().shape))
         affordable = _FLOPS / operations / size / len(epochs.signals.channels)
         each_band = affordable >= 6 * _EXAMPLES[1] and size == 1
     count = min(len(groups), int(np.clip(affordable, *_EXAMPLES)))
