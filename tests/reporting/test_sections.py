@@ -1,6 +1,16 @@
-import pandas as pd
+from unittest.mock import Mock
 
-from support import MLP, TO_REGISTER, make_project, run_stages
+import numpy as np
+import pandas as pd
+from scipy.signal import periodogram
+
+from eegops.common.store import Signals
+from eegops.evaluation.controls import control
+from eegops.protocols.spec import Protocol
+from eegops.reporting.answer import answer_of
+from eegops.reporting.data_figures import summarise
+from eegops.results.verdicts import Verdict
+from support import MLP, TO_REGISTER, WITHOUT_TORCH, make_project, make_rows, make_store, run_stages
 
 
 def test_the_report_goes_by_kinds_not_by_the_names_that_a_user_chose(tmp_path):
@@ -21,3 +31,38 @@ def test_the_report_goes_by_kinds_not_by_the_names_that_a_user_chose(tmp_path):
         "more-trials, forward": True,
         "mlp-augmented, forward": False,
     }
+
+
+def test_the_report_opens_with_the_answer_then_the_data_and_shows_no_papers_score_beside_simulated_ones(tmp_path):
+    recipe = {"reported": {"data": "private data", "scores": {"mlp": {"cross-subject": 0.987}}}} | WITHOUT_TORCH
+    root = make_project(tmp_path, {"simulate": {"effect": {"size_uv": 15}}, "skip": {"sim01/*": "it slept"}}, recipe)
+    run_stages(root, (*TO_REGISTER, "audit", "report"))
+    page = (root / "reports/index.html").read_text()
+    parts = [
+        "Yes: the classes left and right can be told apart",
+        "What to try next",
+        "168 trials from 7 files",
+        "it slept",
+        "AUROC",
+    ]
+    assert sorted(parts, key=page.index) == parts and "Paper, on its data" not in page and "private data" not in page
+    assert {"toy.spectra.png", "toy.evoked.png"} <= {path.name for path in (root / "reports/figures").iterdir()}
+
+
+def test_the_figures_of_the_data_show_each_classs_mean_and_scipys_spectrum(tmp_path):
+    rows, values = make_rows(1, 30), np.random.default_rng(0).normal(size=(30, 2, 64))
+    found = summarise(make_store(tmp_path, values, rows, Signals(("C3", "C4"), 32.0, 64)))["c1"]
+    own = values[rows["label"] == "c1"]
+    np.testing.assert_allclose(found.mean, own.mean(axis=0), atol=1e-6)
+    np.testing.assert_allclose(
+        found.spectrum[1:-1], np.median(periodogram(own, 32, "hann")[1], axis=(0, 1))[1:-1], rtol=1e-4
+    )
+
+
+def test_what_to_try_next_follows_from_the_controls_that_warned():
+    split = Protocol(kind="cross-subject")
+    record = Mock(simulated=False, classes=["a", "b"], metrics={"fits_cut_short": 0.2}, **{"settings.split": split})
+    controls = [control("Channels near the eyes", True, ""), control("Class and time", False, "")]
+    answer = answer_of(record, Verdict(name="doubtful", reason=""), controls)
+    assert answer.sentence.startswith("Unclear") and len(answer.steps) == 2
+    assert "exclude: [eyes]" in answer.steps[0] and "BUDGET=paper" in answer.steps[1]

@@ -5,7 +5,10 @@ from pathlib import Path
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
+from eegops.common.errors import counted
+from eegops.reporting.data_page import DataPage
 from eegops.reporting.sections import Section
 
 
@@ -17,8 +20,13 @@ def _embedded(path: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
-def render_report(sections: list[Section], passed_over: dict[str, str]) -> str:
-    """The page, with a section for each study and dataset, and why other datasets were ``passed_over``."""
+def _with_code(text: str) -> Markup:
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in parts)
+
+
+def render_report(sections: list[Section], pages: list[DataPage], passed_over: dict[str, str]) -> str:
+    """The answers, then each dataset, then each study on each. It says why other datasets were ``passed_over``."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("eegops.reporting", "."),
         autoescape=True,
@@ -26,5 +34,5 @@ def render_report(sections: list[Section], passed_over: dict[str, str]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": _percent, "embedded": _embedded}
-    return environment.get_template("report.html").render(sections=sections, passed_over=passed_over)
+    environment.filters |= {"percent": _percent, "embedded": _embedded, "with_code": _with_code, "counted": counted}
+    return environment.get_template("report.html").render(sections=sections, pages=pages, passed_over=passed_over)

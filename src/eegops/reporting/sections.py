@@ -10,14 +10,17 @@ import pandas as pd
 from eegops.common.tables import write_csv
 from eegops.evaluation.comparisons import compare
 from eegops.reporting import summary_figures
+from eegops.reporting.answer import Answer, answer_of
 from eegops.reporting.tables import Titled, inter_subject_matrix, per_class_table, section_tables
 from eegops.results import audits, runs
-from eegops.results.epochs import epochs_of_dataset, open_tensor, read_survey
+from eegops.results.epochs import open_tensor
 from eegops.results.index import Index
 from eegops.results.layout import Layout
-from eegops.results.plan import DatasetText, ReportPlan, StudyText
+from eegops.results.plan import ReportPlan, StudyText
 from eegops.results.runs import RunRecord
 from eegops.results.verdicts import Verdict
+
+_SHORT_TABLE = 8
 
 
 @dataclass
@@ -26,8 +29,7 @@ class Section:
 
     name: str
     study: StudyText
-    dataset: DatasetText
-    n_trials: int
+    answer: Answer
     runs: list[RunRecord]
     chosen: RunRecord | None
     headline: RunRecord | None
@@ -40,7 +42,15 @@ class Section:
     tables: list[Titled]
     per_class: dict[str, pd.DataFrame]
     run_figures: dict[str, list[Path]]
-    notes: list[str]
+
+    @property
+    def main_runs(self) -> list[RunRecord]:
+        """Those that are shown before the long table is unfolded: the headline, the best by validation, the model."""
+        if len(self.runs) <= _SHORT_TABLE or self.headline is None:
+            return self.runs[:_SHORT_TABLE]
+        rivals = [run for run in self.runs if run.protocol == self.headline.protocol and run is not self.headline]
+        rivals.sort(key=lambda run: -run.metrics.get("val_balanced_accuracy", 0))
+        return list({run.name: run for run in (self.headline, *rivals[:3], self.registered) if run}.values())
 
 
 def _on_own_subjects(record: RunRecord, records: list[RunRecord]) -> RunRecord | None:
@@ -120,20 +130,20 @@ def make_section(root: Path, plan: ReportPlan, index: Index, records: list[RunRe
     first, predictions = trained[0], {record.name: runs.read_predictions(root, record.name) for record in records}
     chosen = next((record for record in records if model and record.name == model.chosen), None)
     headline = next((record for record in records if model and record.name == model.headline), chosen)
-    survey, compared = read_survey(root, first.dataset), compare(records, predictions)
-    tensors = [open_tensor(root, name) for name in sorted({record.data.tensor for record in records})]
-    notes = survey.notes + [note for store in epochs_of_dataset(root, first.dataset) + tensors for note in store.notes]
+    compared, controls = (
+        compare(records, predictions),
+        audits.read_audit(root, first.model_name).controls if model else [],
+    )
     return Section(
         name=first.model_name,
         study=plan.studies[first.study],
-        dataset=plan.datasets[first.dataset],
-        n_trials=survey.n_trials,
+        answer=answer_of(headline, index.verdict(headline.name) if headline else None, controls),
         runs=records,
         chosen=chosen,
         headline=headline,
         verdicts={record.name: index.verdict(record.name) for record in records},
         registered=registered,
-        controls=audits.read_audit(root, first.model_name).controls if model else [],
+        controls=controls,
         footnotes=_footnotes(records),
         compared=compared,
         figures=_draw(root, trained, predictions, headline) + _curves(root, records),
@@ -142,5 +152,4 @@ def make_section(root: Path, plan: ReportPlan, index: Index, records: list[RunRe
         run_figures={
             r.name: [Layout(root).runs / r.name / file for file in (runs.CONFUSION, runs.ROC)] for r in records
         },
-        notes=list(dict.fromkeys(notes)),
     )

@@ -12,12 +12,13 @@ from eegops.common.files import write_text
 from eegops.common.tables import write_csv
 from eegops.common.workers import run_jobs
 from eegops.config.params import read_params
+from eegops.reporting.data_page import make_data_page
 from eegops.reporting.leaderboard import write_for_dvc, write_leaderboard
 from eegops.reporting.report import render_report
 from eegops.reporting.sections import make_section
 from eegops.results.index import read_index, read_registered
 from eegops.results.layout import Layout
-from eegops.results.plan import ReportPlan
+from eegops.results.plan import ReportPlan, TrainPlan
 from eegops.results.raw import unavailable
 from eegops.results.runs import read_run
 
@@ -35,9 +36,12 @@ def run(root: Path) -> None:
     for record in records:
         grouped[record.model_name].append(record)
     compute = read_params(root).compute.on_this_machine()
-    sections = run_jobs(partial(make_section, root, ReportPlan.of(root), index), list(grouped.values()), compute)
+    plan, jobs = ReportPlan.of(root), TrainPlan.of(root).jobs
+    sections = run_jobs(partial(make_section, root, plan, index), list(grouped.values()), compute)
+    datasets = [[job for job in jobs if job.dataset == name] for name in dict.fromkeys(r.dataset for r in records)]
+    pages = run_jobs(partial(make_data_page, root, plan.datasets), datasets, compute)
     write_csv(reports.comparisons, pd.concat([section.compared for section in sections]))
-    write_text(reports.page, render_report(sections, unavailable(root)))
+    write_text(reports.page, render_report(sections, pages, unavailable(root)))
     say(f"Wrote {reports.page.relative_to(root)} and {reports.leaderboard.relative_to(root)}")
     for name, reason in unavailable(root).items():
         say(f"{name} was passed over. {reason}")

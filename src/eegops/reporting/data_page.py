@@ -1,0 +1,86 @@
+"""The report's page on a dataset: what was read and left out, and what its classes look like."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from eegops.config.plan import Job
+from eegops.datasets.contents.base import Survey
+from eegops.reporting.data_figures import draw_evoked, draw_spectra, summarise
+from eegops.representations.cleaning import Cleaning
+from eegops.results.epochs import open_epochs, open_tensor, read_survey
+from eegops.results.layout import Layout
+from eegops.results.plan import DatasetText
+
+
+@dataclass
+class DataPage:
+    """``shown`` says which epochs the ``figures`` are of."""
+
+    name: str
+    simulated: bool
+    people_known: bool
+    text: DatasetText
+    survey: Survey
+    counts: pd.DataFrame
+    left_out: list[str]
+    notes: list[str]
+    figures: list[Path]
+    shown: str
+
+
+def _changes(job: Job) -> tuple[bool, bool, int]:
+    """How far its epochs are from the recordings."""
+    cleaning, cut = job.experiment.cleaning, job.experiment.epochs
+    differing = sum(value != getattr(Cleaning(), name) for name, value in cleaning)
+    return cleaning.align or bool(cleaning.filter_bank), bool(cut.channels or cut.exclude), differing
+
+
+def _class_counts(trials: pd.DataFrame, people_known: bool) -> pd.DataFrame:
+    by_class = trials.groupby("label")
+    counts = {
+        "Trials": by_class.size(),
+        "People": by_class["subject"].nunique(),
+        "Recordings": by_class["recording"].nunique(),
+    }
+    table = pd.DataFrame(counts).assign(**{"Share of trials, %": by_class.size() / len(trials)})
+    return table.drop(columns=[] if people_known else ["People"]).rename_axis("Class").reset_index()
+
+
+def make_data_page(root: Path, texts: dict[str, DatasetText], jobs: list[Job]) -> DataPage:
+    """From all jobs on one dataset. The figures show the epochs that were changed least."""
+    job = min(jobs, key=_changes)
+    name, epochs, survey = job.dataset, open_epochs(root, job.epochs), read_survey(root, job.dataset)
+    stores = [open_epochs(root, each) for each in dict.fromkeys(own.epochs for own in jobs)]
+    stores += [open_tensor(root, each) for each in dict.fromkeys(own.tensor for own in jobs)]
+    notes = list(dict.fromkeys(survey.notes + [note for store in stores for note in store.notes]))
+    label, unit = (
+        f"{name} (simulated)" if job.simulated else name,
+        "aligned units" if job.experiment.cleaning.align else "µV",
+    )
+    figures, summaries = [Layout(root).reports.figures / f"{name}.spectra.png"], summarise(epochs)
+    draw_spectra(summaries, epochs.signals, unit, f"The spectrum of each class\n{label}", figures[0])
+    if not epochs.signals.bands:
+        figures.append(figures[0].with_name(f"{name}.evoked.png"))
+        start = 0 if job.experiment.epochs.window else job.experiment.epochs.start
+        draw_evoked(
+            summaries,
+            epochs.signals,
+            start,
+            unit,
+            f"The evoked response of each class, below 30 Hz\n{label}",
+            figures[1],
+        )
+    shown = (
+        "uncleaned epochs" if job.experiment.cleaning == Cleaning() else f"epochs as {job.study}/{job.name} cleans them"
+    )
+    shown += (
+        ". They are windows of longer trials, so no evoked response is expected" if job.experiment.epochs.window else ""
+    )
+    return DataPage(
+        name=name, simulated=job.simulated, people_known=job.people_known, text=texts[name], survey=survey,
+        counts=_class_counts(survey.trials, job.people_known), figures=figures, shown=shown,
+        left_out=[note for note in notes if "left out" in note],
+        notes=[note for note in notes if "left out" not in note],
+    )  # fmt: skip
