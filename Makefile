@@ -4,7 +4,7 @@ READY = .venv/.ready
 
 include project.mk
 
-.PHONY: test test-long test-slow test-services test-install test-lowest test-braindecode bench services
+.PHONY: docs test test-long test-slow test-services test-install test-lowest test-braindecode bench services
 
 test bench test-long test-slow test-services test-install test-lowest test-braindecode services: export AWS_EC2_METADATA_DISABLED = true
 
@@ -13,6 +13,10 @@ test: $(READY)
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/pytest -q -n 2 --dist loadfile
+
+docs: $(READY)  # write docs/reference from the code, and build the manual in build/docs
+	.venv/bin/python -m tools.reference
+	.venv/bin/mkdocs build --strict
 
 test-slow: $(READY)  # whole projects, through DVC and the command line
 	.venv/bin/pytest -q -m slow -n 2

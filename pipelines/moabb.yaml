@@ -1,6 +1,6 @@
 # The baselines on the signals and protocols of two of MOABB's benchmarks. docs/results.md has the scores.
 version: 1
-paper: Chevallier et al., "The largest EEG-based BCI reproducibility study for open science - the MOABB benchmark"
+paper: The baselines on two benchmarks of MOABB (Chevallier et al.)
 data:
   public: [physionet-imagery-full, exo-ssvep-full]
 

@@ -1,11 +1,8 @@
-import re
 import shutil
 
 import pytest
-from pydantic import BaseModel
 
-from eegops import EegopsError, models, representations
-from eegops.common.settings import Settings
+from eegops import EegopsError
 from eegops.config.configuration import Configuration
 from eegops.config.editing import set_params
 from eegops.config.params import read_params
@@ -119,29 +116,6 @@ def test_params_in_utf16_and_upper_case_mean_the_same_and_keep_comments(tmp_path
     with pytest.raises(EegopsError, match="Did you mean 'ssfi'"):
         set_params(tmp_path, {"studies": ["sffi"]})
     assert read_params(tmp_path).studies == ["ssfi"]
-
-
-def test_every_setting_is_documented():
-    import inspect
-
-    def descendants(model: type[BaseModel]):
-        return [found for child in model.__subclasses__() for found in (child, *descendants(child))]
-
-    for kind in representations.REPRESENTATIONS.kinds:
-        representations.representation_class(kind)
-    user_facing = [model for model in descendants(Settings) if re.match(r"eegops\.(?!results)", model.__module__)]
-    names = {field.alias or name for model in user_facing for name, field in model.model_fields.items()}
-    names |= {
-        name
-        for kind in models.NETWORKS.kinds
-        for name in list(inspect.signature(models.network_class(kind)).parameters)[2:]
-    }
-    docs = "".join((REPO / "docs" / page).read_text() for page in ("settings.md", "data.md"))
-    assert not [
-        name
-        for name in sorted(names | {*models.NETWORKS.kinds, *representations.REPRESENTATIONS.kinds})
-        if f"`{name}`" not in docs
-    ]
 
 
 def test_the_baselines_go_by_the_kind_of_task(capsys):

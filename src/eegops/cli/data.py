@@ -33,7 +33,7 @@ def reader_options(
     return {name: value for name, value in given.items() if value is not None}
 
 
-def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
     """Make a new project."""
     from eegops.project.creation import init_project
 
@@ -86,7 +86,7 @@ def add(
 
 
 def inspect(
-    file: Path,
+    file: Annotated[Path, Argument(help="A recording, or a folder of them.")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     sfreq: Sfreq = None,
     unit: Unit = None,

@@ -73,7 +73,7 @@ def adapt(
     print(adaptation.adapt(model, paths, subject, reader, interpolate))
 
 
-def serve(model: Model, port: int = 5001) -> None:
+def serve(model: Model, port: Annotated[int, Option(help="The port to listen on.")] = 5001) -> None:
     """Answer over HTTP, on this machine only, through `mlflow models serve`."""
     from eegops.registry.serving import serve_model
 
@@ -82,7 +82,7 @@ def serve(model: Model, port: int = 5001) -> None:
 
 def request(
     model: Model,
-    file: Path,
+    file: Annotated[Path, Argument(help="A recording.")],
     subject: Subject = None,
     events: Events = None,
     step: Step = None,

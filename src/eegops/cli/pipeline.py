@@ -10,12 +10,12 @@ from eegops.common.environment import project_root, say
 from eegops.common.errors import EegopsError, suggest
 
 STAGES = ("plan", "fetch", "epoch", "represent", "train", "audit", "register", "report")
-Study = Annotated[str | None, Option(help="By default the first of params.yaml that has the experiment.")]
-Experiment = Annotated[str | None, Option(help="By default the study's first.")]
-Dataset = Annotated[str | None, Option(help="By default the study's first.")]
+Study = Annotated[str | None, Option(help="The study's name.")]
+Experiment = Annotated[str | None, Option(help="The experiment's name.")]
+Dataset = Annotated[str | None, Option(help="The dataset's name.")]
 
 
-def stage(name: Annotated[str, Argument(help=", ".join(STAGES))]) -> None:
+def stage(name: Annotated[str, Argument(help=f"One of {', '.join(STAGES)}.")]) -> None:
     """Run one stage of dvc.yaml. DVC calls this."""
     if name not in STAGES:
         raise EegopsError(f"There is no stage '{name}'. {suggest(name, STAGES)}")
@@ -23,9 +23,9 @@ def stage(name: Annotated[str, Argument(help=", ".join(STAGES))]) -> None:
 
 
 def repro(
-    data: Annotated[str | None, Option(help="simulated, public or own.")] = None,
-    studies: Annotated[str | None, Option(help="Names, with commas between them.")] = None,
-    budget: Annotated[str | None, Option(help="auto, quick, standard or paper.")] = None,
+    data: Annotated[str | None, Option(help="The datasets to run on: simulated, public or own.")] = None,
+    studies: Annotated[str | None, Option(help="The studies to run, with commas between them.")] = None,
+    budget: Annotated[str | None, Option(help="How much to train: auto, quick, standard or paper.")] = None,
     run: Annotated[bool, Option(help="With --no-run, only write params.yaml.")] = True,
     force: Annotated[
         str | None, Option(metavar="STAGE", help="Build all results of this stage and the later ones again.")
@@ -50,14 +50,20 @@ def tune(
     workers: Annotated[int | None, Option(min=1, help="Trials at once.")] = None,
     only: Annotated[str | None, Option(help="Search just these settings of the recipe, with commas.")] = None,
 ) -> None:
-    """Search an experiment's settings with Optuna, on rows outside the hold-out."""
+    """Search an experiment's settings with Optuna, on rows outside the hold-out.
+
+    By default it takes the first study of params.yaml, its first dataset, and its first experiment that has a `search`.
+    """
     from eegops.project.tuning import tune as search
 
     search(project_root(), study, experiment, dataset, trials, minutes, workers, only.split(",") if only else None)
 
 
 def apply_best(study: Study = None, experiment: Experiment = None, dataset: Dataset = None) -> None:
-    """Write a search's best values to params.yaml, as a new experiment."""
+    """Write a search's best values to params.yaml, as a new experiment.
+
+    It takes the latest search that has the names which are given.
+    """
     from eegops.tuning.apply import apply_best as apply
 
     say(f"Wrote {apply(project_root(), study, experiment, dataset)} to params.yaml. `dvc repro` trains it.")
@@ -67,11 +73,14 @@ def audit(
     study: Study = None,
     experiment: Experiment = None,
     dataset: Dataset = None,
-    protocol: Annotated[str | None, Option(help="By default the experiment's first.")] = None,
+    protocol: Annotated[str | None, Option(help="The protocol's name.")] = None,
     refits: Annotated[int, Option(min=0, help="Retrain the network on this many permutations of the labels.")] = 0,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Run the controls that say what an experiment's score is worth."""
+    """Run the controls that say what an experiment's score is worth.
+
+    It takes the first trained run that has the names which are given.
+    """
     from eegops.evaluation.audit import audit_experiment
 
     found = audit_experiment(project_root(), study, experiment, dataset, protocol, refits)
@@ -84,7 +93,7 @@ def audit(
     print(f"\nVerdict: {found.verdict}")
 
 
-def ui(port: int = 5000) -> None:
+def ui(port: Annotated[int, Option(help="The port to listen on.")] = 5000) -> None:
     """Open the MLflow UI, on this machine only."""
     from eegops.registry.serving import serve_ui
 

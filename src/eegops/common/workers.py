@@ -19,12 +19,16 @@ Result = TypeVar("Result")
 
 
 class Compute(Settings):
-    """Where jobs run. Only `threads` can change a result."""
+    """Where jobs run."""
 
     workers: Count | None = None
+    """How many jobs run at once; by default one for each core."""
     threads: Count = 1
+    """The threads of each job. This alone can change a result, in its last digits."""
     scheduler: str | None = None
+    """The address of a Dask scheduler, such as `tcp://127.0.0.1:8786`."""
     checkpoint_seconds: Annotated[float, Field(ge=0)] = 60
+    """The time between a fit's checkpoints."""
     _local: bool = False
 
     def address(self) -> str | None:

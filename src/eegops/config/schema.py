@@ -19,45 +19,72 @@ class Promotion(Settings):
     """What a challenger must show on the hold-out to become the champion."""
 
     min_gain: Annotated[float, Field(ge=0, lt=1)] = 0.01
+    """The least gain in balanced accuracy over the champion."""
     confidence: Share = 0.96
+    """A model that is no better is promoted at most one minus this share of the time."""
     alpha: Share = 0.05
+    """The largest p-value of the challenger's permutation test against chance."""
 
 
 class Params(Settings):
-    """params.yaml."""
+    """What runs, and on what."""
 
     version: Literal[1] = 1
+    """The file's format."""
     data: Literal["simulated", "public", "own"] = "simulated"
+    """Which datasets the studies run on. `own` takes every dataset that has a `folder` or comes from `moabb`."""
     studies: Annotated[list[Name], Field(min_length=1)]
+    """The recipes to run, by the names of their files in pipelines/."""
     budget: Literal["auto", "quick", "standard", "paper"] = "auto"
+    """How much training is allowed. `auto` is `quick` on simulated data and `standard` on real data; `paper` cuts
+    nothing.
+    """
     seed: Seed = 0
+    """The seed of weights, batches and augmentation."""
     split_seed: Seed = 0
+    """The seed of the folds."""
     max_tensor_mb: Count = 256
+    """Scalp images past this size are stored as band powers and rendered batch by batch, with the same values."""
     compute: Compute = Compute()
+    """Where jobs run."""
     hardware: Hardware = Hardware()
+    """What one fit runs on."""
     live_tracking: bool = True
+    """Whether runs and searches show in MLflow while they train. Without it they are logged afterwards."""
     promotion: Promotion = Promotion()
+    """What a new version must show to become the champion."""
     overrides: dict[Name, dict[Name, Patch]] = {}
+    """Settings by study and experiment, which win over the recipe's. A new name with `extends` adds an experiment."""
 
 
 class Limits(Settings):
-    """All that a smaller budget may cut. `steps` counts the minibatches of an epoch, `artificial` a class's trials."""
+    """All that a smaller budget may cut."""
 
     epochs: Count | None = None
+    """The most epochs of a fit."""
     steps: Count | None = None
+    """The most minibatches of an epoch."""
     folds: Count | None = None
+    """The most folds that run."""
     subjects: Count | None = None
+    """The most subjects. The registered model is still fitted for all."""
     artificial: Count | None = added(None)
+    """The most artificial trials of each class."""
 
 
 class Range(Settings):
     """The values that tuning tries for a setting. Two whole numbers as bounds give whole numbers."""
 
     low: int | float | None = None
+    """The lowest value."""
     high: int | float | None = None
+    """The highest value."""
     step: Count | None = None
+    """The distance between values."""
     log: bool = False
+    """Whether values are drawn on a logarithmic scale."""
     choices: list[bool | int | float | str] = []
+    """The values to try, in place of `low` and `high`."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -71,53 +98,80 @@ class Method(Settings):
     """A representation, a network and a way of training: all of an experiment that decides a run's result."""
 
     description: str = ""
+    """What the report says of it."""
     epochs: Cut = Cut()
+    """How epochs are cut. It is laid over the dataset's own cut."""
     cleaning: Cleaning = Cleaning()
+    """What is done to each recording before that."""
     representation: Patch
+    """The `kind` of input that the model gets, with that kind's settings."""
     network: Patch
+    """The `kind` of model, with that kind's settings."""
     training: Training = Training()
+    """How it is fitted."""
     ensemble: Ensemble = Ensemble()
+    """How many fits are averaged in each fold."""
     decision: Literal["example", "epoch", "subject"] = "example"
+    """What gets one decision: each example, each epoch (for a representation with an image a channel), or each
+    subject.
+    """
     choose_by: Literal["balanced_accuracy", "accuracy"] = "balanced_accuracy"
+    """The validation score that chooses among experiments. A study goes by that of its first experiment."""
     tuned: bool = False
+    """Whether a search chose its settings. It can then be tested on the hold-out only."""
 
 
 class Experiment(Method):
-    """A method and where it runs, with all layers of its recipe applied."""
+    """A method, and where it runs."""
 
     protocols: Annotated[list[Name], Field(min_length=1)]
+    """The names of the protocols to run. The first clean one gives its validation score."""
     only: list[Name] | None = None
+    """The datasets to run on; by default all of the study's."""
     needs: list[Trait] = added([])
+    """The traits that a dataset must have for it to run."""
     budgets: dict[Literal["quick", "standard"], Limits] = {}
+    """What the budgets `quick` and `standard` cut. Each run lists its cuts."""
     search: dict[str, Range | None] = {}
+    """For each dotted setting, such as `training.learning_rate`, the values that tuning tries."""
 
 
 class StudyData(Settings):
     """The datasets that a study runs on, for each value of `data` in params.yaml but `own`."""
 
     simulated: list[Name] = []
+    """The datasets for `data: simulated`."""
     public: list[Name] = []
+    """The datasets for `data: public`."""
 
 
 class Reported(Settings):
     """A paper's own accuracies by experiment and protocol, and the data that they are on."""
 
     data: str = ""
+    """What the paper's scores were measured on."""
     scores: dict[Name, dict[Name, Share]] = {}
+    """Its accuracies as fractions, by experiment and protocol."""
 
 
 class Recipe(Settings):
-    """pipelines/<study>.yaml. `templates` can be extended but do not run.
-
-    With `average`, up to that many of the best experiments are also averaged.
-    """
+    """A study, as the file `pipelines/<study>.yaml` defines it."""
 
     version: Literal[1] = 1
+    """The file's format."""
     paper: str = ""
+    """The source of the method, for the report."""
     reported: Reported = Reported()
+    """The paper's own scores, which the report shows beside scores on real data."""
     data: StudyData = StudyData()
+    """The datasets that the study runs on."""
     protocols: dict[Name, Protocol] = {}
+    """Protocols by name. Each kind of protocol is also a name, with its defaults."""
     average: Annotated[int, Field(ge=2)] | None = None
+    """Up to this many of the best experiments are also averaged, as the run `average`."""
     defaults: Patch = {}
+    """Settings that all experiments start from."""
     templates: dict[Name, Patch] = {}
+    """Settings that experiments can extend, and that do not run themselves."""
     experiments: Annotated[dict[Name, Patch], Field(min_length=1)]
+    """What runs, by name."""

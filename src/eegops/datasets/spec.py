@@ -47,63 +47,96 @@ class RemoteFile(Settings):
     """One file of a public dataset. Archives are unpacked, nested ones too."""
 
     path: Inside
+    """Its place after the `url`, and in the dataset's folder."""
     sha256: Annotated[str, Field(pattern="^[0-9a-f]{64}$")] | None = None
+    """The hash that it must have."""
 
 
 class Download(Settings):
-    """A public dataset: each file is at `url` + its path. Without a `url` it comes from a mirror only."""
+    """A public dataset."""
 
     url: str | None = None
+    """The start of each file's address. Without it, the dataset can only come from a mirror."""
     files: list[RemoteFile] = []
+    """The files."""
 
 
 class Effect(Settings):
-    """A simulated class effect: a sine of `size_uv` RMS, strongest at the class's site."""
+    """A simulated class effect, which is a sine."""
 
     size_uv: Annotated[float, Field(ge=0)]
+    """The sine's root mean square in µV."""
     frequencies: list[Positive]
+    """Its frequency in Hz for each class."""
     sites: list[str]
+    """The channel where it is strongest for each class."""
     phase_locked: bool = False
+    """Whether its phase is the same in every trial."""
 
 
 class Simulation(Settings):
     """Seeded recordings. The k-th class of `labels.classes` gets the k-th frequency and site."""
 
     format: Literal["uci", "phyaat", "edf", "cnt", "fif"]
+    """The file format to write. In `uci`, each subject has one class."""
     seed: Seed = 0
+    """The seed of the signals."""
     subjects: Count
+    """How many people there are."""
     sessions: Count = 1
+    """The recordings of each."""
     trials: Count
+    """The trials of a recording."""
     seconds: Positive
+    """The length of a trial."""
     gap: Annotated[float, Field(ge=0)] = 0.5
+    """The seconds between trials."""
     sfreq: Count
+    """The sampling rate in Hz."""
     channels: list[str]
+    """The channels' names."""
     effect: Effect
+    """What tells the classes apart."""
 
 
 class Moabb(Settings):
-    """A `dataset` of MOABB by its class's name. `options` are its arguments, or attributes to set."""
+    """A dataset of MOABB."""
 
     dataset: str
+    """A class of `moabb.datasets`."""
     subjects: list[int] | None = None
+    """The numbers of the subjects to take; by default all."""
     options: dict[str, Any] = {}
+    """The class's arguments, or attributes to set."""
 
 
 class Reader(Settings):
     """What a file does not say, or says wrongly."""
 
     format: Literal["auto", "bands"] = "auto"
+    """`bands` is a table of band amplitudes. Other formats are told from the files."""
     sfreq: Positive | None = None
+    """The rate of a table, an array or an XDF stream, in Hz. It wins over what the file says."""
     unit: Literal["auto", "v", "mv", "uv", "nv"] = "auto"
+    """What the stored numbers really are. It replaces the header's unit."""
     scale: Positive = 1
+    """A further factor, such as the µV of one converter count."""
     rename: dict[str, str] = {}
+    """New names for channels, by their old ones."""
     channels: list[str] | None = None
+    """Keep just these channels, whether they look like EEG or not."""
     cnt_bits: Literal[16, 32] | None = None
+    """The sample size of a Neuroscan file, in place of what its data suggests."""
     names: list[str] | None = added(None)
+    """Names for channels that have none or only numbers: one for each EEG channel, or for each column."""
     signal: str | None = added(None)
+    """The MATLAB or NumPy variable, or the XDF stream, that is the EEG."""
     axes: list[Literal["trials", "channels", "samples"]] | None = added(None)
+    """What the axes of an array are."""
     trigger_mask: Count | None = added(None)
+    """The bits of a trigger line that count, such as 255."""
     max_gap: Annotated[float, Field(ge=0)] = added(0.1)
+    """The longest loss of samples that is bridged, in seconds."""
 
     @field_validator("names", "axes")
     @classmethod
@@ -117,21 +150,30 @@ class TimeRange(Settings):
     """A stretch of every recording, in seconds."""
 
     label: str
+    """Its class."""
     start: Annotated[float, Field(ge=0)]
+    """Where it starts."""
     end: Positive
+    """Where it ends."""
 
 
 class Labels(Settings):
-    """Where labels come from. `classes` maps codes to class names; other codes are passed over."""
+    """Where labels come from."""
 
     origin: Literal["annotations", "stim", "column", "events-file", "ranges", "subjects", "files", "path"] = Field(
         alias="from"
     )
+    """The source of the labels."""
     classes: dict[str, str] = {}
+    """Class names by code. Other codes are passed over; without any, each code is a class."""
     name: str | None = None
+    """The channel, column or stream that has the labels."""
     file: Inside | None = None
+    """The table of labels or, as in `{stem}_events.tsv`, the file beside each recording."""
     ranges: list[TimeRange] = []
+    """The stretches, for `from: ranges`."""
     pattern: Pattern | None = added(None)
+    """A regular expression with one group, which finds the class in a file's path."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -151,47 +193,78 @@ class Labels(Settings):
 
 
 class Column(Settings):
-    """A name that stands in a `column` of the recordings themselves, or of a `table` with a row a file."""
+    """A name that stands in a column."""
 
     column: str
+    """The column's name."""
     table: Inside | None = None
+    """A table with a row for each file; by default the column is in the recordings."""
 
 
 class Cut(Settings):
-    """How epochs are cut, in seconds. Without `duration` a trial ends where its event does."""
+    """How epochs are cut, in seconds."""
 
     start: float = 0
+    """Where a trial starts, after its event."""
     duration: Positive | None = None
+    """The length of a trial; by default that of its event."""
     window: Positive | None = None
+    """Cut each trial into windows of this length."""
     hop: Positive | None = None
+    """The time from one window to the next; by default their length."""
     sfreq: Positive | None = None
+    """Resample to this rate in Hz; by default the commonest of the dataset."""
     channels: list[str] | None = None
+    """Keep just these channels."""
     exclude: list[str] = []
+    """Leave these channels out. `eyes` stands for the Fp and AF rows, F5 to F10, and FT7 to FT10."""
 
 
 class Dataset(Settings):
     """A dataset file. It has one source: `download`, `simulate`, `moabb`, or the project's `recordings/<folder>`."""
 
     version: Literal[1] = 1
+    """The file's format."""
     description: str = ""
+    """What the report says of the dataset."""
     credit: str = ""
+    """Whose it is, for the report and the model card."""
     download: Download | None = None
+    """The files of a public dataset."""
     simulate: Simulation | None = None
+    """The recordings to simulate."""
     folder: Inside | None = None
+    """The folder of your own recordings, inside recordings/."""
     moabb: Moabb | None = added(None)
+    """A dataset of MOABB, or just its name."""
     files: Inside | list[Inside] = "**/*"
+    """A pattern over the paths of the recordings, or a list of patterns."""
     subject: Column | str = r"^([^/]+)/"
+    """A regular expression with one group, which is searched in each path; a fixed name; `unknown`; or a column."""
     session: Column | str | None = None
+    """The session, in the same way."""
     skip: dict[str, str] = {}
+    """Patterns of paths to leave out, each with its reason."""
     reader: Reader = Reader()
+    """What the files do not say, or say wrongly."""
     labels: Labels
+    """Where the labels come from."""
     epochs: Cut = Cut()
+    """The dataset's own cut, which an experiment may change."""
     per_subject: bool = False
+    """Whether each subject has a model. `k-fold` then takes the place of the protocols across subjects."""
     studies: list[Name] | None = None
+    """With `data: own`, the studies that run on it; by default all."""
     simulated: bool = added(False)
+    """Whether you simulated these recordings. Every score of them then says so."""
     in_time_order: bool = added(True)
+    """False where epochs are stored in an order that says nothing about time."""
     tmin: float | Literal["unknown"] | None = added(None)
+    """The seconds from an event to its trial's start, by which `predict` aligns MNE's epochs. `unknown` takes them
+    as they are.
+    """
     rates: list[Positive] | None = added(None)
+    """The rates of steady-state stimuli in Hz; by default those in class names such as `13Hz`."""
 
     @property
     def stimulus_rates(self) -> list[float]:

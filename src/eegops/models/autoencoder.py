@@ -19,7 +19,14 @@ def _unpool(values: Tensor, where: Tensor, size: torch.Size) -> Tensor:
 
 
 class Autoencoder(nn.Module):
-    """3 x 32 x 32 to a 16 x 8 x 8 code. With ``tied`` the decoder uses the encoder's kernels."""
+    """3 x 32 x 32 to a 16 x 8 x 8 code. A small classifier reads the code.
+
+    Args:
+        tied: Whether the decoder uses the encoder's kernels.
+        filters: The filters of the first two convolutions.
+        hidden: The units of the classifier's hidden layer.
+        dropout: The share of values that is dropped in training, at each pooling and unpooling.
+    """
 
     def __init__(
         self,

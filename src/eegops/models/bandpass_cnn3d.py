@@ -7,7 +7,12 @@ from eegops.models.layers import FeaturesAndHead, Shape, Stack, dense
 
 
 class BandpassCnn3d(FeaturesAndHead):
-    """1 x 28 x 28 x 5 through 6, 12 and 24 filters. They are padded: the last would not fit otherwise."""
+    """1 x 28 x 28 x 5 through 6, 12 and 24 filters. They are padded: the last would not fit otherwise.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 56, dropout: Dropout = 0.0) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Common spatial patterns (Ramoser et al., 2000), as pyriemann finds them."""
+"""Common spatial patterns, as pyriemann finds them."""
 
 import warnings
 
@@ -13,7 +13,12 @@ from eegops.models.tangent import tangent_size
 
 
 class Csp(Ridge):
-    """Takes (planes, channels, channels). The features are log variances behind ``filters`` filters for each plane."""
+    """Ridge regression on the log variances behind common spatial patterns. It takes covariance matrices.
+
+    Args:
+        filters: The spatial filters for each plane.
+        penalty: The penalty, in units of an example's mean squared length; by default the best on validation rows.
+    """
 
     spatial: Tensor
 

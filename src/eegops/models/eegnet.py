@@ -14,6 +14,12 @@ class EegNet(nn.Module):
     The temporal and spatial steps are linear and commute, so the spatial one goes first and the temporal one
     filters 16 mixtures, not 8 copies of every channel. The batch norm that the paper has between them is
     left out: the one after them undoes its scale and shift.
+
+    Args:
+        filters: The temporal filters.
+        depth: The spatial filters for each of those.
+        kernel: The samples of a temporal filter.
+        dropout: The share of values that is dropped in training, after each pooling.
     """
 
     def __init__(

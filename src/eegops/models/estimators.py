@@ -21,15 +21,22 @@ SKLEARN = "sklearn"
 
 
 class EstimatorSettings(Settings):
-    """`description` and `content`, the file's hash, are for the record."""
+    """A scikit-learn pipeline. A single estimator can also stand as `kind: module:Class`, with its arguments."""
 
     kind: str
+    """`sklearn`."""
     steps: list[dict[str, Any]] = []
+    """The steps of a pipeline, each as `kind: module:Class` with its arguments."""
     file: Inside | None = None
+    """In place of `steps`, a skops file in pipelines/."""
     uses: list[dict[str, str]] = []
+    """The classes that the file may build beyond those of the usual libraries, each as `kind: module:Class`."""
     params: dict[str, Any] = {}
+    """Parameters to set on the estimator, as for `set_params`."""
     description: str = ""
+    """What the estimator is, for the record."""
     content: str | None = None
+    """The file's hash, which eegops fills in."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -9,7 +9,13 @@ from eegops.models.layers import Shape, dense, rescale
 
 
 class Feedforward(nn.Module):
-    """Two hidden layers. Images are first rescaled to ``size``."""
+    """Two hidden layers. Images are first rescaled to ``size``.
+
+    Args:
+        hidden: The units of the first hidden layer. The second has half as many.
+        dropout: The share of those layers' outputs that is dropped in training.
+        size: The height and width to which images are rescaled.
+    """
 
     def __init__(
         self,

@@ -7,7 +7,13 @@ from eegops.models.layers import FeaturesAndHead, Shape, Stack, dense, rescale
 
 
 class HybridCnn(FeaturesAndHead):
-    """Four blocks of 3 x 3 convolution, batch norm and pooling (average twice, then max); two dense layers."""
+    """Four blocks of 3 x 3 convolution, batch norm and pooling (average twice, then max); two dense layers.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+        size: The height and width to which images are rescaled.
+    """
 
     def __init__(
         self,

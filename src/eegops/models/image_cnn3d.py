@@ -25,6 +25,10 @@ class ImageCnn3d(nn.Module):
     So the first three convolutions are one of 7 x 7 x 7. It runs as a 2D convolution whose planes are eight
     slices of depth, with a group of outputs for each of the two depths that are pooled together: the same
     function and gradients, in a form that suits a CPU's matrix product.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
     """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 10, dropout: Dropout = 0.0) -> None:

@@ -27,7 +27,11 @@ def _in_row_space(inputs: Tensor) -> tuple[Tensor, Tensor]:
 
 
 class Logistic(Linear):
-    """``c`` is the inverse L2 strength. Without it, the value with the lowest validation loss is taken."""
+    """Logistic regression on the flattened example.
+
+    Args:
+        c: The inverse strength of the L2 penalty; by default the best on validation rows.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, c: Positive | None = None) -> None:
         super().__init__(shape, n_classes)

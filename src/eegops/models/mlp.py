@@ -10,9 +10,14 @@ from eegops.models.layers import Shape
 
 
 class Mlp(nn.Module):
-    """One sigmoid hidden layer. ``kept`` is 0 for each pruned input."""
+    """One sigmoid hidden layer.
 
-    kept: Tensor
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
+
+    kept: Tensor  # 0 for each pruned input
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 40, dropout: Dropout = 0.0) -> None:
         super().__init__()

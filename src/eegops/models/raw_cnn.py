@@ -7,7 +7,12 @@ from eegops.models.layers import FeaturesAndHead, Shape, Stack, dense
 
 
 class RawCnn(FeaturesAndHead):
-    """14 channels x 126 samples (the first and last are dropped) fold into 42 x 42; 6, 12 and 24 filters."""
+    """14 channels x 126 samples (the first and last are dropped) fold into 42 x 42; 6, 12 and 24 filters.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 128, dropout: Dropout = 0.0) -> None:
         super().__init__()

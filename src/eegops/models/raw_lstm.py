@@ -7,7 +7,12 @@ from eegops.models.layers import Shape
 
 
 class RawLstm(nn.Module):
-    """One LSTM layer over time, read out at the last step."""
+    """One LSTM layer over time, read out at the last step.
+
+    Args:
+        hidden: The units of the LSTM.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 128, dropout: Dropout = 0.0) -> None:
         super().__init__()

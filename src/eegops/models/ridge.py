@@ -39,10 +39,13 @@ def ridge_path(inputs: Tensor, targets: Tensor, penalties: tuple[float, ...]) ->
 
 
 class Ridge(Linear):
-    """Validation rows choose the ``penalty``, unless it is given, and the gain that turns scores into logits.
+    """Ridge regression on the flattened example. Validation rows choose the gain that turns scores into logits.
 
     Of two classes one may be the mirror image of the other, as with the left and the right hand. So where the
     representation has a ``mirror``, validation rows also choose whether to use only how the two sides differ.
+
+    Args:
+        penalty: The penalty, in units of an example's mean squared length; by default the best on validation rows.
     """
 
     def __init__(self, shape: Shape, n_classes: int, penalty: Positive | None = None) -> None:

@@ -9,9 +9,16 @@ from eegops.models.layers import Shape
 
 
 class ShallowConvNet(nn.Module):
-    """Temporal filters, spatial filters, squaring, mean pooling and a logarithm. Lengths are in samples.
+    """Temporal filters, spatial filters, squaring, mean pooling and a logarithm.
 
     The defaults are the paper's times at 128 Hz. Nothing lies between the two filters, so they run as one.
+
+    Args:
+        filters: The temporal filters, and the spatial ones.
+        kernel: The samples of a temporal filter.
+        pool: The samples over which power is averaged.
+        stride: The samples from one average to the next.
+        dropout: The share of log powers that is dropped in training.
     """
 
     def __init__(

@@ -7,7 +7,12 @@ from eegops.models.layers import FeaturesAndHead, Shape, Stack, dense
 
 
 class SpectrumCnn(FeaturesAndHead):
-    """1 x 64 x 15 through 32, 256 and 1,024 filters to four hidden units. The 1 x 1 poolings do nothing."""
+    """1 x 64 x 15 through 32, 256 and 1,024 filters to four hidden units. The 1 x 1 poolings do nothing.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 4, dropout: Dropout = 0.25) -> None:
         super().__init__()

@@ -8,7 +8,13 @@ from eegops.models.layers import Shape, Stack, dense, fast_layout
 
 
 class SsfiCnn(nn.Module):
-    """32, 16, 16, 16 and 16 filters of 3 x 3, pooled after the first four, then two dense layers."""
+    """32, 16, 16, 16 and 16 filters of 3 x 3, pooled after the first four, then two dense layers.
+
+    Args:
+        per_band: Whether each band has convolutions of its own.
+        hidden: The units of the first hidden layer. The second has half as many.
+        dropout: The share of those layers' outputs that is dropped in training.
+    """
 
     def __init__(
         self, shape: Shape, n_classes: int, per_band: bool = False, hidden: Count = 64, dropout: Dropout = 0.0

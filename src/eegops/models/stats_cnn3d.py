@@ -7,7 +7,12 @@ from eegops.models.layers import FeaturesAndHead, Shape, Stack, dense
 
 
 class StatsCnn3d(FeaturesAndHead):
-    """1 x 6 x 6 x 4 through 6, 12 and 24 padded filters of 2 x 2 x 2. Only the pooling is not linear."""
+    """1 x 6 x 6 x 4 through 6, 12 and 24 padded filters of 2 x 2 x 2. Only the pooling is not linear.
+
+    Args:
+        hidden: The units of the hidden layer.
+        dropout: The share of that layer's outputs that is dropped in training.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, hidden: Count = 10, dropout: Dropout = 0.0) -> None:
         super().__init__()

@@ -8,7 +8,11 @@ from eegops.models.tangent_space import InTangentSpace
 
 
 class TangentRidge(InTangentSpace, Ridge):
-    """``penalty`` is as for `ridge`."""
+    """Ridge regression on covariance matrices, in the tangent space at the training rows' mean.
+
+    Args:
+        penalty: The penalty, in units of an example's mean squared length; by default the best on validation rows.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, penalty: Positive | None = None) -> None:
         super().__init__((tangent_size(shape),), n_classes, penalty)

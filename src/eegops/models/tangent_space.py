@@ -24,7 +24,11 @@ class InTangentSpace(Linear):
 
 
 class TangentSpace(InTangentSpace, Logistic):
-    """``c`` is as for `logistic`."""
+    """Logistic regression on covariance matrices, in the tangent space at the training rows' mean.
+
+    Args:
+        c: The inverse strength of the L2 penalty; by default the best on validation rows.
+    """
 
     def __init__(self, shape: Shape, n_classes: int, c: Positive | None = None) -> None:
         super().__init__((tangent_size(shape),), n_classes, c)

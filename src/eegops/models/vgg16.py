@@ -12,7 +12,13 @@ _BLOCKS = ((64, 64), (128, 128), (256, 256, 256), (512, 512, 512), (512, 512, 51
 
 
 class Vgg16(nn.Module):
-    """Thirteen convolutions and three dense layers, on images rescaled to ``size`` x ``size``."""
+    """Thirteen convolutions and three dense layers, on images rescaled to ``size`` x ``size``.
+
+    Args:
+        size: The side to which images are rescaled.
+        hidden: The units of each of the two hidden layers.
+        dropout: The share of those layers' outputs that is dropped in training.
+    """
 
     def __init__(
         self,

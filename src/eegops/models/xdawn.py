@@ -18,9 +18,13 @@ def _shrunk(matrices: Tensor) -> Tensor:
 
 
 class Xdawn(Ridge):
-    """Takes (channels, samples). Each class has ``filters`` spatial filters, which bring out its mean response.
+    """Ridge regression on xDAWN covariances of a waveform. Each class has spatial filters for its mean response.
 
     An example is filtered and put beneath those responses; its features are the tangent vector of their covariance.
+
+    Args:
+        filters: The spatial filters for each class.
+        penalty: The penalty, in units of an example's mean squared length; by default the best on validation rows.
     """
 
     spatial: Tensor

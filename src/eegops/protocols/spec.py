@@ -21,15 +21,25 @@ class Protocol(Settings):
     """How rows are split. Five folds with the default validation share are 7:1:2."""
 
     kind: str
+    """The way of splitting."""
     folds: Annotated[int, Field(ge=2)] = 5
+    """How many folds there are."""
     run_folds: Count | None = None
+    """How many of them run; by default all."""
     validation: Share = 0.125
+    """The share of the rows that are not tested which validates."""
     train_share: Share = 0.7
+    """For `serial` and `calibration`: the share of each class's trials that comes before the test."""
     train_trials: Count | None = None
+    """The number of those trials in place of the share, where a class has more than that."""
     augment_first: bool = False
+    """Whether artificial trials are made before splitting. That leaks, and is there to mirror a paper."""
     allow_leakage: bool = False
+    """Whether it runs although the audit objects. Such a run is marked, and never registered."""
     per_subject: bool = False
+    """Whether each subject has a model."""
     thin: bool = added(False)
+    """Whether to test only one of the overlapping windows in each window's length."""
 
     @field_validator("kind")
     @classmethod

@@ -35,12 +35,19 @@ class Atar(Settings):
     """Shrinks large wavelet coefficients in half-overlapping windows. `k1` and `k2` are in µV."""
 
     mode: Literal["soft", "linear", "eliminate"] = "soft"
+    """Whether large coefficients are shrunk (`soft`), attenuated (`linear`) or set to zero."""
     wavelet: str = "db3"
+    """A discrete wavelet of PyWavelets."""
     window: Annotated[int, Field(ge=16, le=2048, multiple_of=2)] = 128
+    """The samples of a window. Windows overlap by half."""
     beta: Positive = 0.1
+    """How fast the threshold falls as a window's coefficients spread."""
     k1: Positive = 10
+    """The lowest threshold in µV."""
     k2: Positive = 100
+    """The highest threshold in µV."""
     percentile_range: Annotated[float, Field(gt=0, le=100)] = 50
+    """The middle percentiles whose range measures that spread."""
 
     @field_validator("wavelet")
     @classmethod

@@ -19,15 +19,15 @@ USUAL_BANDS = {
 
 
 class BandPower(Representation):
-    """The mean of |FFT| / n, without a window, between each band's edges, both included.
-
-    With `log` the features are logarithms; `relative` then takes out each epoch's mean, its overall gain.
-    """
+    """The mean of |FFT| / n, without a window, between each band's edges, both included."""
 
     reads_band_tables: ClassVar[bool] = True
     bands: dict[str, tuple[float, float]] = {"theta": (5, 8), "alpha": (9, 13), "beta": (14, 30)}
+    """The edges in Hz of each band, by its name."""
     log: bool = False
+    """Whether to take logarithms."""
     relative: bool = False
+    """Whether to take logarithms, and then take out each epoch's mean."""
 
     def amplitudes(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, channels, bands) in µV."""

@@ -22,15 +22,18 @@ class Cca(Representation):
     """For each frequency and harmonic, how well the best mixture of channels follows a sine of any phase.
 
     The mixture is found anew in each epoch, so the features carry over between people. A filter bank's bands
-    are treated apart. Without `frequencies`, it tries every half hertz from 5 to 45 Hz.
+    are treated apart.
 
-    With `combine` it is filter-bank CCA (Chen et al., 2015): a frequency's harmonics are fitted together, and its one
-    feature is the logarithm of the bands' weighted squared correlations.
+    With `combine`, a frequency's harmonics are fitted together, and its feature is the logarithm
+    of the bands' weighted squared correlations.
     """
 
     frequencies: Annotated[list[Positive], Field(min_length=1)] | None = None
+    """The frequencies in Hz, or `rates` for the dataset's; by default every half hertz from 5 to 45."""
     harmonics: Count = 2
+    """How many multiples of each frequency count."""
     combine: bool = added(False)
+    """Whether it is filter-bank CCA (Chen et al., 2015), with one feature for each frequency."""
 
     def _frequencies(self, signals: Signals) -> np.ndarray:
         if self.frequencies:

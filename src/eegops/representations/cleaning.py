@@ -67,16 +67,33 @@ class Cleaning(Settings):
     """The steps run in the order of these fields. Each uses one recording, and never its labels."""
 
     bad_channels: Literal["interpolate", "zero", "keep"] = added("interpolate")
+    """What becomes of a channel that is marked bad. `interpolate` uses MNE's splines, or zero if its place is
+    unknown.
+    """
     reference: Literal["as-recorded", "average"] = "as-recorded"
+    """The reference."""
     notch: Annotated[float, Field(ge=10)] | None = added(None)
+    """The mains frequency in Hz. MNE's IIR notch takes out it and its harmonics."""
     highpass: Positive | None = None
+    """The lower edge in Hz of a zero-phase Butterworth filter."""
     lowpass: Positive | None = None
+    """Its upper edge in Hz."""
     order: Annotated[int, Field(ge=1, le=10)] = 5
+    """The order of that filter, and of the filter bank's."""
     atar: Atar | None = None
+    """The removal of artifacts by wavelets."""
     reject: Positive | None = added(None)
+    """Leave out epochs with more µV than this from peak to peak on any channel, in `predict` too."""
     filter_bank: list[tuple[Positive, Positive]] = []
+    """Pairs of edges in Hz; each band is a copy of the channels. `rates` gives up to 24 bands of 1.5 Hz, at the
+    dataset's rates and their doubles.
+    """
     align: bool = False
+    """Whether to whiten each recording with its own covariance. This uses the unlabelled signal of test recordings
+    too.
+    """
     align_shrinkage: Annotated[float, Field(ge=0, le=1)] = 0.001
+    """How far that covariance is first moved towards a multiple of the identity."""
 
     @property
     def planes(self) -> int:

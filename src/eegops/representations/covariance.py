@@ -11,17 +11,18 @@ _MOST_STRETCHES = 8
 
 
 class Covariance(Representation):
-    """A shrunk covariance for each band of the filter bank; with `log`, its logarithm's upper triangle.
-
-    With `stretch`, each part of about that many seconds has its own, in at most eight parts. With `correlation`, each
-    channel's variance is first set to 1, so that its gain does not matter.
-    """
+    """A shrunk covariance matrix for each band of the filter bank."""
 
     shrinkage: Share = 0.001
+    """How far each matrix is moved towards a multiple of the identity."""
     normalise: bool = False
+    """Whether the mean variance is set to 1."""
     log: bool = False
+    """Whether to give the upper triangle of each matrix's logarithm, as features."""
     stretch: Positive | None = added(None)
+    """Give a matrix for each part of about this many seconds, in at most eight parts."""
     correlation: bool = added(False)
+    """Whether each channel's variance is first set to 1, so that its gain does not matter."""
 
     def _stretches(self, signals: Signals) -> int:
         wanted = round(signals.n_times / signals.sfreq / self.stretch) if self.stretch else 1

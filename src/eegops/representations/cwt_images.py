@@ -16,9 +16,13 @@ class Scalogram(Representation):
     """`scales` analytic Morlet wavelets; by default ten an octave."""
 
     low: Positive = 3.2
+    """The lowest frequency in Hz."""
     high: Positive = 55.0
+    """The highest, which is kept below half the sampling rate."""
     scales: Count = 42
+    """How many frequencies there are, evenly spaced in their logarithm."""
     cycles: Positive = 6
+    """The width of a wavelet. More cycles resolve frequency better, and time worse."""
 
     def frequencies(self, signals: Signals) -> np.ndarray:
         """In Hz, rising, and kept below Nyquist."""
@@ -31,9 +35,10 @@ class Scalogram(Representation):
 
 
 class CwtImages(Scalogram):
-    """Without its first and last sample, 14 channels x 126 samples fold into 42 x 42 for each scale."""
+    """Morlet scalograms. Without its first and last sample, 14 x 128 folds into 42 x 42 for each scale."""
 
     part: Literal["magnitude", "real"] = "magnitude"
+    """What the images show of the complex coefficients."""
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, 1, scales, 3 x channels, a third of the samples)."""

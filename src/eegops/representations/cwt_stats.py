@@ -9,9 +9,10 @@ from eegops.representations.filter_bank_stats import squarest
 
 
 class CwtStats(Scalogram):
-    """Mean, standard deviation and maximum. 12 channels x 3 statistics fold into 6 x 6 for each band."""
+    """The mean, SD and maximum of Morlet magnitudes. 12 channels x 3 statistics fold into 6 x 6 for each band."""
 
     bands: dict[str, tuple[float, float]] = {"theta": (3, 8), "alpha": (8, 12), "beta": (12, 30), "gamma": (30, 64)}
+    """The edges in Hz of each band, by its name."""
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, 1, height, width, bands)."""

@@ -30,12 +30,16 @@ def _matrix(n_times: int, sfreq: float, edges: tuple[float, ...], order: int) ->
 
 
 class FilterBankStats(Representation):
-    """Mean, maximum, excess kurtosis, variance and skewness. 14 channels x 56 bands fold into 28 x 28."""
+    """Each band's mean, maximum, excess kurtosis, variance and skewness. 14 channels x 56 bands fold into 28 x 28."""
 
     low: Positive = 3
+    """The lower edge of the first band in Hz."""
     high: Positive = 59
+    """The upper edge of the last."""
     count: Count = 56
+    """How many bands there are."""
     order: Count = 2
+    """The order of each Butterworth filter."""
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, 1, height, width, 5)."""

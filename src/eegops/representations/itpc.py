@@ -14,22 +14,26 @@ from eegops.representations.waveform import time_bins
 
 
 class Itpc(Representation):
-    """Coherence of Morlet phases across a `group` of trials, or across the `sweep`s (seconds) of one trial.
-
-    `average` first averages that many neighbouring trials or sweeps coherently. With `channels: examples`
-    each channel's image is an example, as in the paper; with `planes` they are one example's planes.
-    `bins` averages the image in time, where time within a sweep means nothing.
-    """
+    """Images of the coherence of Morlet phases, across trials or across the sweeps of one."""
 
     low: Positive = 30
+    """The lowest frequency in Hz."""
     high: Positive = 50
+    """The highest."""
     count: Count = 21
+    """How many frequencies there are."""
     cycles: Positive = 7
+    """The width of a wavelet."""
     group: Count = 15
+    """The consecutive trials of one class across which coherence is taken."""
     sweep: Positive | None = None
+    """In place of a group, take it across the stretches of this many seconds in one trial."""
     average: Count = 1
+    """First average this many neighbouring trials or sweeps."""
     bins: Count | None = None
+    """Average the image in this many stretches of time."""
     channels: Literal["examples", "planes"] = "examples"
+    """Whether each channel's image is an example, as in the paper, or a plane of one example."""
 
     @model_validator(mode="after")
     def _several_phases(self) -> Self:

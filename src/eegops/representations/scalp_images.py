@@ -14,6 +14,7 @@ class ScalpImages(BandPower):
     """(bands, size, size): azimuthal equidistant projection, cubic interpolation, zero outside."""
 
     size: Annotated[int, Field(ge=4, le=256)] = 32
+    """The pixels of a side."""
 
     def transform(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, bands, channels)."""

@@ -71,11 +71,17 @@ class Spectrum(Representation):
     """log10 of the one-sided power density, in µV²/Hz, at `count` even steps from `low` to `high`."""
 
     method: Literal["autocorrelation", "yule-walker", "burg"] = "autocorrelation"
+    """The estimator: the transform of the autocovariance, or an autoregressive model."""
     low: Positive = 2
+    """The lowest frequency in Hz."""
     high: Positive = 30
+    """The highest."""
     count: Count = 15
+    """How many frequencies there are."""
     order: Count = 16
+    """The order of the autoregressive model."""
     max_lag: Positive = 0.5
+    """The longest lag of the autocovariance, in seconds."""
 
     def density(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, channels, count)."""

@@ -32,8 +32,11 @@ class Ssfi(Representation):
         "low-gamma": (30, 47),
         "high-gamma": (47, 64),
     }
+    """The edges in Hz of each band, by its name."""
     segment: Count = 128
+    """The samples of a segment of Welch's method."""
     size: Annotated[int, Field(ge=4, le=256)] = 64
+    """The pixels of a side."""
 
     def power(self, epochs: np.ndarray, signals: Signals) -> np.ndarray:
         """(n, bands, channels): the density summed over low <= f < high, in µV²/Hz."""

@@ -19,17 +19,18 @@ def time_bins(values: np.ndarray, count: int | None) -> np.ndarray:
 
 
 class Waveform(Representation):
-    """(channels, samples). `baseline` takes out the mean of the first seconds; `bins` averages in time.
-
-    `first` keeps at most that many seconds, and `bin_seconds` sets the bins by their length.
-    With `lateral`, each left channel minus its mirror image takes the place of the channels.
-    """
+    """(channels, samples), or means over stretches of time."""
 
     baseline: Positive | None = None
+    """Take out the mean of this many seconds at the start."""
     bins: Count | None = None
+    """Average the samples in this many even stretches."""
     lateral: bool = False
+    """Whether each left channel minus its mirror image takes the place of the channels."""
     first: Positive | None = added(None)
+    """Keep at most this many seconds."""
     bin_seconds: Positive | None = added(None)
+    """In place of `bins`, the length of a stretch."""
 
     def _samples(self, signals: Signals) -> int:
         return min(signals.n_times, max(1, round(self.first * signals.sfreq))) if self.first else signals.n_times

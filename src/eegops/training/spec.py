@@ -13,34 +13,48 @@ class Pruning(Settings):
     """Which inputs of a trained `mlp` to remove before it is trained on."""
 
     method: Literal["weights", "angles", "random"] = "weights"
+    """Rank inputs by their share of the weights, by the angles between their weight vectors, or at random."""
     end: Literal["top", "bottom"] = "bottom"
+    """Whether the most distinct inputs go (`top`) or the least (`bottom`)."""
     count: Annotated[int, Field(ge=0)] = 10
+    """How many inputs go."""
     redistribute: Literal["even", "nearest"] = "even"
+    """Whether their weights are spread over all other inputs, or given to the nearest."""
 
 
 class Augmentation(Settings):
     """Artificial trials, each joined from `segments` pieces of real trials of one class."""
 
     segments: Count = 3
+    """The pieces of an artificial trial."""
     per_label: Count = 600
+    """The artificial trials of each class."""
 
 
 class Perturbation(Settings):
-    """Random changes to each training example: a `shift` by a share of its length, `noise` in SDs, lost channels."""
+    """Random changes to each training example, after its scaling."""
 
     shift: Annotated[float, Field(ge=0, le=0.5)] = 0
+    """Move an example in time by up to this share of its length, either way. The sample at the edge is repeated."""
     noise: NonNegative = 0
+    """Add white noise of this many times the example's standard deviation."""
     channel_dropout: Dropout = 0
+    """Set each channel to zero with this probability."""
 
 
 class Pretrained(Settings):
-    """Weights to start from: a file or a URL, and its SHA-256. The `head` starts anew; `freeze` fixes the rest."""
+    """Weights to start from. No code in their file runs."""
 
     source: str
+    """A file or a URL: safetensors, a `state_dict` or a Lightning checkpoint."""
     sha256: str | None = None
+    """The hash that the file must have."""
     freeze: bool = added(False)
+    """Keep all that was loaded as it is, with the statistics of batch norms."""
     head: str | None = added(None)
+    """The layer that starts anew; by default `final_layer`, or the last one with an output for each class."""
     strict: bool = added(True)
+    """Whether a layer that the file lacks is an error."""
 
     @property
     def is_remote(self) -> bool:
@@ -52,32 +66,59 @@ class Training(Settings):
     """How one network is fitted. Early stopping keeps the epoch with the lowest validation loss."""
 
     method: Literal["classifier", "stepwise", "parallel"] = "classifier"
+    """`stepwise` and `parallel` also train the decoder of the network `autoencoder`, first or at the same time."""
     optimizer: Literal["adam", "rmsprop"] = "adam"
+    """The optimiser."""
     learning_rate: Positive = 1e-3
+    """Its rate."""
     schedule: Literal["constant", "cosine"] = "constant"
+    """How the rate changes from epoch to epoch."""
     batch_size: Count | None = 64
+    """The examples of a minibatch. `null` makes one batch of all."""
     epochs: Count = 100
+    """The most passes through the training rows."""
     steps: Count | None = None
+    """The most minibatches of an epoch; by default a whole pass."""
     patience: Count | None = 20
+    """Stop after this many epochs without a lower validation loss."""
     balanced: bool = True
+    """Whether each class counts equally, in every minibatch and in the validation loss."""
     l2: NonNegative = 0
+    """This times the sum of the squared weights is added to the loss."""
     scaling: Literal["none", "global", "plane", "feature"] = "feature"
+    """Standardise each feature, each plane or all values alike, from the training rows, and clip at 8 SD."""
     pretrain_learning_rate: Positive = 1e-4
+    """The rate of the first step of `stepwise`."""
     encoder_learning_rate: NonNegative = 1e-7
+    """The encoder's rate in the second step of `stepwise`."""
     pretrained: Pretrained | None = None
+    """Weights to start from."""
     prune: Pruning | None = None
+    """Inputs to remove from a trained `mlp`, which then trains on."""
     augment: Augmentation | None = None
+    """Artificial trials, which are made from the training rows of each fold."""
     precision: Literal["float32", "bfloat16"] = "float32"
+    """The numbers that training uses. Predictions are always in float32."""
     perturb: Perturbation | None = added(None)
+    """Random changes to each training example."""
     initialise: Literal["own", "he", "linear"] = added("own")
+    """`he` and `linear` draw weights that keep a signal's size through layers with and without ReLUs."""
     zero_output: bool = added(False)
+    """Whether the output layer starts at zero."""
     rates_by_fan_in: bool = added(False)
+    """Whether a layer with more than 64 inputs to a unit gets the rate times 64 over their number."""
     l2_output: bool = added(True)
+    """Whether `l2` acts on the output layer too."""
     pretrain_steps: Count | None = added(None)
+    """The steps that `pretrain_learning_rate` is meant for. With fewer, it rises in proportion, to at most 0.01."""
     score_training: bool = added(False)
+    """Whether to report `train_accuracy` too, on up to 500 training rows of each fit."""
     scheduler: dict[str, Any] | None = added(None)
+    """The `kind` of a scheduler of torch with its arguments, in place of `schedule`."""
     callbacks: list[dict[str, Any]] = added([])
+    """Lightning's callbacks, each as a name or as a `kind` with its arguments."""
     trainer: dict[str, Any] = added({})
+    """Arguments of Lightning's `Trainer`."""
 
     @field_validator("callbacks", "scheduler", mode="before")
     @classmethod
@@ -99,14 +140,18 @@ class Training(Settings):
 
 
 class Ensemble(Settings):
-    """Fits with different seeds, their probabilities averaged. With `rotate` each validates on other rows."""
+    """Fits with different seeds, whose probabilities are averaged."""
 
     members: Count = 1
+    """The fits of each fold."""
     rotate: bool = False
+    """Whether each validates on another part of the rows that are not tested."""
 
 
 class Hardware(Settings):
-    """What one fit runs on. Several `devices` train through DDP."""
+    """What one fit runs on."""
 
     accelerator: Literal["auto", "cpu", "gpu", "mps"] = "auto"
+    """`auto` takes a CUDA GPU if there is one, `gpu` insists on one, and `mps` is Apple's."""
     devices: Count = 1
+    """The devices of each fit. Above 1, it trains through DDP."""

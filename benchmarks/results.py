@@ -1,0 +1,191 @@
+"""Write the tables of real-data scores into the docs, from a project that has run.
+
+    python -m benchmarks.results [PROJECT] [--only tuned]
+
+A table stands between `<!-- table: NAME -->` and `<!-- end -->`.
+"""
+
+import argparse
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from eegops.common.files import write_text
+from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
+from eegops.evaluation.significance import paired_test
+from eegops.evaluation.verdict import beats_chance
+from eegops.results.fits import read_fit
+from eegops.results.index import read_index
+from eegops.results.layout import Layout
+from eegops.results.runs import CURVE_TABLE, LABELLED, SELECTED, RunRecord, Scores, read_predictions, read_run
+
+DOCS = Path(__file__).parents[1] / "docs"
+BLOCK = re.compile(r"(<!-- table: (\S+) -->\n).*?(<!-- end -->)", re.S)
+PAPERS = ("autoencoder", "ssfi", "cwt", "spectrum", "itpc")
+NOT_OF_A_PAPER = ("logistic", "majority", "eegnet", "tangent-space")
+Rows = Iterator[list[str]]
+# A task, its run and score, the published or earlier figure, and the aim.
+AIMS = (
+    ("Imagined fists, 8 to 32 Hz: mean AUC of new people", "moabb.physionet-imagery-full", "subject_auroc", "68.5", 83),
+    ("Imagined fists, broad band: accuracy on new people", "baselines.physionet-imagery-full", "accuracy", "none", 86),
+    ("SSVEP, 2 s: accuracy within a session", "moabb.exo-ssvep-full", "accuracy", "70.9", 80),
+    ("ADHD: accuracy of one decision for each new child", "baselines.adhd-children", "subject_accuracy", "none", 78),
+)
+
+
+def score(scores: Scores, name: str = "balanced_accuracy") -> str:
+    """In percent, with its interval; a star marks fits that were cut short."""
+    prefix = {"accuracy": "", "balanced_accuracy": "balanced_"}.get(name, f"{name}_")
+    low, high = (100 * scores[f"{prefix}ci_{end}"] for end in ("low", "high"))
+    return f"{100 * scores[name]:.1f} ({low:.0f}–{high:.0f}){'∗' if scores['fits_cut_short'] else ''}"
+
+
+class Results:
+    """Each public method gives a table's rows, its heading first."""
+
+    def __init__(self, root: Path) -> None:
+        self._root, self._index = root, read_index(root)
+        self._runs = {name: read_run(root, name) for name in self._index.runs}
+
+    def _of(self, study: str) -> list[RunRecord]:
+        return [run for run in self._runs.values() if run.study == study and not run.settings.split.is_holdout]
+
+    def _headline(self, start: str) -> RunRecord:
+        return self._runs[str(self._index.models[start.replace(".", "-")].headline)]
+
+    def study(self, name: str) -> Rows:
+        """A row an experiment, and a column a dataset and protocol."""
+        runs = [run for run in self._of(name) if not run.settings.split.splitter.adapts]
+        columns = {(run.dataset, run.protocol): run for run in runs}
+        cells = {(run.experiment, run.dataset, run.protocol): run for run in runs}
+        folds = {key: max(len(run.folds) for run in runs if (run.dataset, run.protocol) == key) for key in columns}
+        yield ["Experiment", *(f"`{d}`, {p}{' (leaky)' if run.leaky else ''}" for (d, p), run in columns.items())]
+        for experiment in sorted(dict.fromkeys(run.experiment for run in runs), key=lambda each: each != SELECTED):
+            found = [(cells.get((experiment, *key)), folds[key]) for key in columns]
+            marked = [score(run.metrics) + ("†" if len(run.folds) < most else "") if run else "" for run, most in found]
+            yield [f"`{experiment}`", *marked]
+        yield ["Chance", *(f"{100 / len(run.classes):.1f}" for run in columns.values())]
+
+    def _pairs(self, study: str) -> Iterator[tuple[RunRecord, RunRecord]]:
+        """Each of a paper's networks under the study's first protocol, and logistic regression on its tensor."""
+        runs = [run for run in self._of(study) if not run.candidates and run.settings.decision != "subject"]
+        for run in runs:
+            first = run.protocol == self._headline(f"{study}.{run.dataset}").protocol
+            twins = [
+                other
+                for other in runs
+                if (other.data.tensor, other.protocol, other.settings.network["kind"])
+                == (run.data.tensor, run.protocol, "logistic")
+            ]
+            if first and twins and run.settings.network["kind"] not in NOT_OF_A_PAPER:
+                yield run, max(twins, key=lambda other: other.settings.ensemble == run.settings.ensemble)
+
+    def _beside(self, run: RunRecord, twin: RunRecord) -> tuple[float, float]:
+        """The logistic model's score on the network's test trials, and the p-value of their difference."""
+        ours, theirs = (read_predictions(self._root, each.name) for each in (run, twin))
+        test = paired_test(ours, theirs, run.settings.split.claims_new_people) or {}
+        return balanced_accuracy(theirs[theirs["trial"].isin(ours["trial"])]), test["p"]
+
+    def papers(self) -> Rows:
+        """For each study and dataset, the best network by validation among those that ran most folds."""
+        yield ["Study", "Dataset", "Network", "Its score", "Chance", "Logistic", "p", "Networks that keep up"]
+        for study in PAPERS:
+            pairs = list(self._pairs(study))
+            for dataset in dict.fromkeys(run.dataset for run, _ in pairs):
+                own = [(run, *self._beside(run, twin)) for run, twin in pairs if run.dataset == dataset]
+                run, linear, p = max(own, key=lambda each: (len(each[0].folds), each[0].metrics["selection_score"]))
+                good = [
+                    r
+                    for r, other, _ in own
+                    if beats_chance(r.metrics) and r.metrics["balanced_accuracy"] >= other - 0.03
+                ]
+                named = ", ".join(f"`{each.experiment}`" for each in good[:3]) + (" and more" if good[3:] else "")
+                yield [
+                    study, f"`{dataset}`", f"`{run.experiment}`", score(run.metrics), f"{100 / len(run.classes):.1f}",
+                    f"{100 * linear:.1f}", f"{p:.2f}", named or "none",
+                ]  # fmt: skip
+
+    def aims(self) -> Rows:
+        """The scores of `selected`."""
+        yield ["Task", "eegops", "Chance", "Best published by MOABB", "Our aim", "Verdict"]
+        for task, start, name, published, aim in AIMS:
+            run = self._headline(start)
+            chance = 0.5 if name == "subject_auroc" else run.metrics["balanced_chance"]
+            met = "met" if 100 * run.metrics[name] >= aim else "missed"
+            verdict = self._index.verdict(run.name).name
+            yield [task, score(run.metrics, name), f"{100 * chance:.0f}", published, f"{aim}, {met}", f"`{verdict}`"]
+
+    def registered(self) -> Rows:
+        """The models of the baselines, on the people who were held out."""
+        yield ["Model", "Made of", "Held-out people", "Balanced accuracy", "Chance"]
+        for name, model in self._index.models.items():
+            if (run := self._runs[model.run]).study in ("baselines", "moabb") and run.folds[0].subject is None:
+                parts = ", ".join(f"`{part}`" for part in run.folds[0].weights or [run.experiment])
+                people = read_predictions(self._root, run.name)["subject"].nunique()
+                yield [f"`{name}`", parts, str(people), score(run.metrics), f"{100 / len(run.classes):.1f}"]
+
+    def calibration(self) -> Rows:
+        """The curves of `selected`."""
+        yield ["Dataset", "Labelled trials of each class", "Balanced accuracy", "Gain over none"]
+        for run in self._runs.values():
+            if run.experiment == SELECTED and run.settings.split.splitter.adapts:
+                curve = pd.read_csv(Layout(self._root).runs / run.name / CURVE_TABLE, index_col=LABELLED) * 100
+                for size, row in curve.iterrows():
+                    gain = (
+                        f"{row['gain']:+.1f} ({row['gain_ci_low']:+.1f} to {row['gain_ci_high']:+.1f})" if size else ""
+                    )
+                    own = f"{row['balanced_accuracy']:.1f} ({row['ci_low']:.0f}–{row['ci_high']:.0f})"
+                    yield [f"`{run.dataset}`", str(size), own, gain]
+
+    def times(self) -> Rows:
+        """What each study's fits took, each on one core."""
+        seconds: Counter[str] = Counter()
+        for name in {fit for run in self._runs.values() for fold in run.folds for fit in fold.fits}:
+            fit = read_fit(self._root, name)
+            seconds[name.partition(".")[0]] += (fit.ended or 0) - (fit.started or 0)
+        yield ["Study", *(f"`{study}`" for study, _ in seconds.most_common())]
+        yield ["Core-minutes of fitting", *(f"{total / 60:.0f}" for _, total in seconds.most_common())]
+
+    def tuned(self) -> Rows:
+        """Each tuned experiment beside the one that it extends, on the hold-out."""
+        yield ["Dataset", "Experiment", "Held-out people", "Untuned", "Tuned", "Chance", "p"]
+        for run in (run for run in self._runs.values() if run.settings.tuned and not run.candidates):
+            base = self._runs[run.name.replace("-tuned.", ".")]
+            ours, theirs = (read_predictions(self._root, each.name) for each in (run, base))
+            yield [
+                f"`{run.dataset}`", f"`{base.experiment}`", str(ours["subject"].nunique()), score(base.metrics),
+                score(run.metrics), f"{100 / len(run.classes):.1f}", f"{(paired_test(ours, theirs) or {})['p']:.2f}",
+            ]  # fmt: skip
+
+
+def markdown(rows: Iterable[list[str]]) -> str:
+    """A table whose first row is its heading."""
+    head, *body = rows
+    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *body))
+
+
+def main() -> None:
+    """Rewrite the tables of docs/."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("project", nargs="?", type=Path, default=Path())
+    parser.add_argument("--only", help="Just this table. Without it, all but `tuned`, which needs searches.")
+    given = parser.parse_args()
+    results = Results(given.project.absolute())
+
+    def filled(found: re.Match[str]) -> str:
+        name = found[2]
+        if name != given.only and (given.only or name == "tuned"):
+            return found[0]
+        rows: Callable[[], Rows] = getattr(results, name, partial(results.study, name))
+        return f"{found[1]}\n{markdown(rows())}\n{found[3]}"
+
+    for page in sorted(DOCS.rglob("*.md")):
+        write_text(page, BLOCK.sub(filled, page.read_text(encoding="utf-8")))
+
+
+if __name__ == "__main__":
+    main()
