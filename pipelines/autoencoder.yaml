@@ -62,7 +62,7 @@ templates:
   images:
     representation: {kind: scalp-images, size: 32}
     network: {kind: autoencoder}
-    training: {learning_rate: 0.005, batch_size: 64, epochs: 100, patience: 10, scaling: plane}
+    training: {learning_rate: 0.005, batch_size: 64, epochs: 100, patience: 10}
     budgets:
       quick: {epochs: 10, folds: 3}
       standard: {epochs: 8, steps: 15}
@@ -91,6 +91,8 @@ experiments:
     extends: images
     # The paper pretrains for 100 epochs of 121 batches.
     training: {method: stepwise, pretrain_learning_rate: 0.0001, pretrain_steps: 12100, encoder_learning_rate: 0.0000001}
+    datasets:
+      sim-alcoholism: {training: {batch_size: 16}}  # its rows fill only three of the paper's batches
   stepwise-tied: {extends: stepwise, network: {tied: true}, budgets: &two-folds {standard: {folds: 2}}}
   parallel: {extends: images, training: {method: parallel}}
   parallel-tied: {extends: parallel, network: {tied: true}, budgets: *two-folds}
@@ -111,7 +113,6 @@ experiments:
     description: Logistic regression on the images
     representation: {kind: scalp-images, size: 32}
     network: {kind: logistic}
-    training: {scaling: plane}
     datasets: *logarithms
 
   cnn-ensemble:

@@ -175,7 +175,8 @@ experiments:
     epochs: {sfreq: 128}
     cleaning: *rhythms
     given: *aligned-if-mixed
-    network: {kind: shallow-convnet}
+    representation: {bin_seconds: 0.015625}  # 64 Hz holds the band, at a quarter of the cost
+    network: {kind: shallow-convnet, kernel: 7, pool: 19, stride: 4}
     training: {learning_rate: 0.001, perturb: {shift: 0.01, noise: 0.1, channel_dropout: 0.05}}
     budgets:
       quick: {epochs: 4}

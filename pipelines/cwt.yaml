@@ -84,10 +84,16 @@ experiments:
   image-cnn3d:
     extends: image
     network: {kind: image-cnn3d}
-    training: {initialise: linear, zero_output: true, learning_rate: 0.0003, batch_size: 180, epochs: 30}
+    training:
+      initialise: linear
+      solve_head: true
+      rates_by_fan_in: true
+      learning_rate: 0.0001
+      batch_size: 180
+      epochs: 30
     budgets:
-      quick: {epochs: 4, folds: 1, subjects: 1}
-      standard: {epochs: 4, steps: 10}
+      quick: {epochs: 2, folds: 1, subjects: 1}
+      standard: {epochs: 3, steps: 3}
     datasets: &small-batches  # the budget's examples would fill only a few of the paper's batches
       exo-ssvep-full: {training: {batch_size: 16}}
       muse-faces: {training: {batch_size: 16}}
@@ -96,7 +102,7 @@ experiments:
     extends: image-cnn3d
     training: {batch_size: 400, epochs: 23, augment: {segments: 3, per_label: 600}}
     budgets:
-      quick: {epochs: 2, steps: 1, artificial: 300}
+      quick: {epochs: 2, steps: 1, artificial: 40}
       standard: {folds: 1, subjects: 2, artificial: 150}
     datasets: *small-batches
     search:

@@ -24,19 +24,20 @@ templates:
     network: {kind: spectrum-cnn, hidden: 4, dropout: 0.25}
     training:
       initialise: he
+      solve_head: true
       rates_by_fan_in: true
-      learning_rate: 0.001
+      learning_rate: 0.0001
       schedule: cosine
       batch_size: 16
       epochs: 40
       patience: 10
     budgets:
-      quick: {epochs: 3, folds: 1}
-      standard: {epochs: 3, steps: 35}
+      quick: {epochs: 2, steps: 2, folds: 1}
+      standard: {epochs: 3, steps: 8}
     datasets:
       # On 64 channels a step costs nine times as much.
-      physionet-imagery-full: {budgets: {standard: {epochs: 3, steps: 30, folds: 1}}}
-      physionet-imagery: {budgets: {standard: {epochs: 2, steps: 10, folds: 1}}}
+      physionet-imagery-full: {budgets: {standard: {epochs: 2, steps: 4, folds: 1}}}
+      physionet-imagery: {budgets: {standard: {epochs: 2, steps: 2, folds: 1}}}
     search:
       network.hidden: {low: 10, high: 190, step: 10}
       training.learning_rate: {low: 0.00001, high: 1.0, log: true}

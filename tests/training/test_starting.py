@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import torch
 
+from eegops.common.errors import EegopsError
 from eegops.common.store import Signals
 from eegops.evaluation.activations import reconstructions
 from eegops.representations import build_representation
+from eegops.training import head
 from eegops.training.fit import fit
 from eegops.training.spec import Training
 from support import CHANNELS, make_rows, make_store
@@ -43,9 +45,35 @@ def test_a_short_pretraining_still_learns_to_rebuild_its_images(tmp_path):
     images = build_representation({"kind": "scalp-images", "size": 16})(epochs, Signals(tuple(CHANNELS), 128.0, 128))
     tensor, errors = make_store(tmp_path, images, make_rows(1, 64)), []
     for steps in (None, 12100):
-        settings = Training(method="stepwise", epochs=5, batch_size=8, scaling="plane", pretrain_steps=steps)
+        settings = Training(method="stepwise", epochs=5, batch_size=2, pretrain_steps=steps)
         given, rebuilt = torch.tensor(
             reconstructions(fit(tensor, {"kind": "autoencoder"}, settings, ROWS, 0).model, images)
         )
-        errors.append(float((given - rebuilt).square().mean() / given.var(dim=(0, 2, 3)).mean()))
-    assert errors[0] > 0.8 and errors[1] < 0.4
+        errors.append(float((given - rebuilt).square().mean() / given.var(dim=0).mean()))
+    assert errors[0] > 0.95 and errors[1] < 0.8
+
+
+@pytest.mark.parametrize(
+    ("kind", "shape", "most_features"),
+    [
+        ("spectrum-cnn", (1, 14, 9), 24_000),
+        ("spectrum-cnn", (1, 16, 10), 1500),
+        ("bandpass-cnn3d", (1, 8, 8, 4), 24_000),
+    ],
+)
+def test_a_solved_head_finds_an_effect_before_any_step(tmp_path, monkeypatch, kind, shape, most_features):
+    monkeypatch.setattr(head, "_MOST_FEATURES", most_features)
+    rng, rows = np.random.default_rng(0), make_rows(1, 160)
+    signs = np.where(rows["label"] == rows["label"].iloc[0], 1, -1).reshape(-1, *[1] * len(shape))
+    tensor = make_store(tmp_path, rng.normal(size=(160, *shape)) + 0.6 * signs * rng.normal(size=shape), rows)
+    test, found = np.arange(100, 160), []
+    for solve in (False, True):
+        settings = Training(epochs=1, steps=1, batch_size=2, learning_rate=1e-12, initialise="he", solve_head=solve)
+        fitted = fit(tensor, {"kind": kind}, settings, (np.arange(80), np.arange(80, 100)), 0)
+        found.append(fitted.model.probabilities(tensor.__getitem__, test)[np.arange(60), tensor.targets[test]].mean())
+    assert found[0] < 0.7 and found[1] > 0.8
+
+
+def test_a_head_without_a_hidden_layer_cannot_be_solved(tensor):
+    with pytest.raises(EegopsError, match="solve_head` needs a network whose `head` has a hidden layer"):
+        layers(tensor, solve_head=True)

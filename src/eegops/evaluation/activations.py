@@ -15,7 +15,7 @@ def reconstructions(model: StandardisedNetwork, examples: np.ndarray) -> np.ndar
     """(2, images, bands, h, w): the images, then as they are rebuilt."""
     images = torch.from_numpy(examples)
     rebuilt = model.network.decode(*model.network.encode(model.scale(images)))
-    return torch.stack([images, rebuilt / model.gain.clamp(min=1e-12) + model.mean]).numpy()
+    return torch.stack([images, torch.where(model.gain > 0, rebuilt / model.gain, 0) + model.mean]).numpy()
 
 
 def maximise_filters(branch: nn.Sequential, real: Tensor) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -22,6 +22,9 @@ class Linear(nn.Module):
         """What the linear layer sees."""
         return batch.flatten(1)
 
+    def use_mirror(self, mirror: Tensor) -> None:
+        """Take note of where each value of an example lies once left and right are swapped."""
+
     def fit_features(self, train: Rows) -> None:
         """Learn what ``features`` needs."""
 

@@ -53,6 +53,11 @@ class Ridge(Linear):
         self.penalty = penalty
         self.mirror: Tensor | None = None
 
+    def use_mirror(self, mirror: Tensor) -> None:
+        """It holds for the example's own values, and not for features that a subclass makes of them."""
+        if type(self).features is Linear.features:
+            self.mirror = mirror
+
     def _fits(self, inputs: Tensor, targets: Tensor) -> Iterator[tuple[Tensor, float]]:
         """Candidate weights, each with its cost under the priors."""
         penalties = (self.penalty,) if self.penalty else _PENALTIES

@@ -7,6 +7,8 @@ from torch import Tensor
 
 from eegops.models.layers import Shape
 
+_LEAST_SAMPLE = 64
+
 
 def tangent_size(shape: Shape) -> int:
     """How many features (planes, channels, channels) gives."""
@@ -27,8 +29,11 @@ def mean_whitening(matrices: Tensor) -> Tensor:
     from pyriemann.geometry.mean import mean_riemann
 
     # The reference need not be exact: any point near the mean gives the same geometry to first order.
+    # So a seeded sample stands for all, and the iteration ends early.
+    order = torch.randperm(len(matrices), generator=torch.Generator().manual_seed(0))
+    matrices = matrices[order[: max(_LEAST_SAMPLE, len(matrices) // 4)]]
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        means = [mean_riemann(plane.numpy(), tol=1e-2, maxiter=4) for plane in matrices.double().transpose(0, 1)]
+        means = [mean_riemann(plane.numpy(), tol=1e-2, maxiter=3) for plane in matrices.double().transpose(0, 1)]
     return torch.stack([torch.tensor(invsqrtm(mean)) for mean in means])
 
 

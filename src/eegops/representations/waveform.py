@@ -15,6 +15,8 @@ def time_bins(values: np.ndarray, count: int | None) -> np.ndarray:
         return values
     if count > values.shape[-1]:
         raise EegopsError(f"representation: there are only {values.shape[-1]} samples. Lower `bins`.")
+    if values.shape[-1] % count == 0 and (width := values.shape[-1] // count) < count:
+        return sum((values[..., start::width] for start in range(1, width)), values[..., ::width]) / width
     return np.stack([part.mean(axis=-1) for part in np.array_split(values, count, axis=-1)], axis=-1)
 
 

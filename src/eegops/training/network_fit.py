@@ -14,11 +14,12 @@ import torch
 
 from eegops.common.errors import EegopsError
 from eegops.common.store import Store
+from eegops.models.linear import Linear
 from eegops.models.mlp import Mlp
-from eegops.models.ridge import Ridge
 from eegops.representations import build_representation
 from eegops.training.examples import Examples
 from eegops.training.fitted import Context, Fitted
+from eegops.training.head import dense_head, solve_head
 from eegops.training.initialisation import initialise
 from eegops.training.pretrained import load_pretrained, pretrained_file
 from eegops.training.progress import Progress
@@ -27,6 +28,7 @@ from eegops.training.spec import Training
 from eegops.training.standardised import StandardisedNetwork
 
 _SOLVER_VALUES = 50_000_000
+_HEAD_ROWS = 3000
 
 
 @cache
@@ -46,26 +48,34 @@ def _check_suits(model: StandardisedNetwork, settings: Training) -> None:
         "perturb` shifts and drops (channels, samples), so it needs `waveform": in_time and len(model.shape) != 2,
         f"method: {settings.method}` needs the network `autoencoder": settings.method != "classifier"
         and not hasattr(network, "decode"),
+        "solve_head` needs a network whose `head` has a hidden layer, such as `spectrum-cnn": settings.solve_head
+        and dense_head(network) is None,
         "prune` needs the network `mlp": settings.prune and not isinstance(network, Mlp),
     }
     if unmet := [need for need, failed in needs.items() if failed]:
         raise EegopsError(f"`training.{unmet[0]}`. Change one of them.")
 
 
+def _sampled(rows: tuple[np.ndarray, np.ndarray], most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(seed)
+    train, validation = (side if len(side) <= most else np.sort(rng.choice(side, most, replace=False)) for side in rows)
+    return train, validation
+
+
 def _solve(
     model: StandardisedNetwork, examples: Examples, rows: tuple[np.ndarray, np.ndarray], balanced: bool, seed: int
 ) -> None:
     """Fit a model with a solver of its own, on a seeded sample of the rows where all would not fit in memory."""
-    rng, most = np.random.default_rng(seed), max(1000, _SOLVER_VALUES // prod(model.shape))
-    sides = [side if len(side) <= most else np.sort(rng.choice(side, most, replace=False)) for side in rows]
+    sides = _sampled(rows, max(1000, _SOLVER_VALUES // prod(model.shape)), seed)
     pairs = [
         (model.scale(torch.from_numpy(examples(side))), torch.from_numpy(examples.targets[side])) for side in sides
     ]
     tensor = examples.tensor
     # Scaling each feature on its own would make the two sides unlike.
-    if type(model.network) is Ridge and model.scaling in ("none", "global") and "representation" in tensor.header:
+    if isinstance(model.network, Linear) and model.scaling in ("none", "global") and "representation" in tensor.header:
         mirror = build_representation(tensor.header["representation"]).mirror(tensor.signals)
-        model.network.mirror = None if mirror is None else torch.from_numpy(mirror)
+        if mirror is not None:
+            model.network.use_mirror(torch.from_numpy(mirror))
     with torch.no_grad():
         model.network.solve(*pairs, balanced)
 
@@ -102,6 +112,8 @@ def fit_network(
         else:
             from eegops.training.phases import train_network  # Lightning takes seconds to import
 
+            if settings.solve_head:
+                solve_head(model, examples, _sampled((train, validation), _HEAD_ROWS, seed), settings.balanced)
             context = replace(context, progress=context.progress or Progress(Path(folder)))
             train_network(fitted, examples, (train, validation), settings, seed, context)
     if isinstance(model.network, Mlp) and not settings.prune:

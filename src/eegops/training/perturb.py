@@ -14,8 +14,9 @@ def perturbed(inputs: Tensor, settings: Perturbation) -> Tensor:
         places = (torch.arange(inputs.shape[-1], device=device) - moves).clamp(0, inputs.shape[-1] - 1)
         inputs = inputs.gather(-1, places.expand_as(inputs))
     if settings.noise:
-        spread = inputs.std(dim=tuple(range(1, inputs.dim())), correction=0, keepdim=True)
-        inputs = inputs + settings.noise * spread * torch.randn_like(inputs)
+        axes = tuple(range(1, inputs.dim()))
+        spread = (inputs - inputs.mean(axes, keepdim=True)).square_().mean(axes, keepdim=True).sqrt_()
+        inputs = torch.randn_like(inputs).mul_(settings.noise * spread).add_(inputs)
     if settings.channel_dropout:
         inputs = inputs * (torch.rand(count, inputs.shape[1], 1, device=device) >= settings.channel_dropout)
     return inputs

@@ -105,6 +105,8 @@ class Training(Settings):
     """`he` and `linear` draw weights that keep a signal's size through layers with and without ReLUs."""
     zero_output: bool = added(False)
     """Whether the output layer starts at zero."""
+    solve_head: bool = added(False)
+    """Whether the dense layers start from a ridge regression on what the layers before them give."""
     rates_by_fan_in: bool = added(False)
     """Whether a layer with more than 64 inputs to a unit gets the rate times 64 over their number."""
     l2_output: bool = added(True)
