@@ -12,7 +12,7 @@ from eegops.cli.data import add
 from eegops.common.text import read_yaml, write_yaml
 from eegops.datasets.from_moabb import describe_dataset, open_dataset
 from eegops.datasets.spec import Moabb
-from eegops.results.epochs import epochs_of_dataset, read_survey
+from eegops.results.epochs import open_epochs, read_survey
 from eegops.results.plan import TrainPlan
 from support import bare_project, edit, make_project, modified, run_stages
 
@@ -37,7 +37,10 @@ def test_the_fake_dataset_arrives_with_its_subjects_sessions_runs_and_signals(tm
         (s, n): 2 for s in "13" for n in "01"
     }
     assert set(trials["label"]) == {"a", "b"} and TrainPlan.of(root).jobs[0].simulated
-    raw, (epochs,) = FakeDataset(**OPTIONS).get_data([3])[3]["1"]["0"], epochs_of_dataset(root, "fake")
+    raw, epochs = (
+        FakeDataset(**OPTIONS).get_data([3])[3]["1"]["0"],
+        open_epochs(root, TrainPlan.of(root).jobs[0].epochs),
+    )
     row = np.flatnonzero(epochs.rows["recording"] == "3/1/run-0_raw.fif")[0]
     first = round(raw.annotations.onset[0] * 128)
     np.testing.assert_allclose(epochs[np.array([row])][0], 1e6 * raw.get_data("eeg", first, first + 384), rtol=1e-5)

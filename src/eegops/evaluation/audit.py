@@ -17,7 +17,7 @@ from eegops.evaluation.fitting import seed_of
 from eegops.evaluation.permutations import Null, permuted_labels
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.timing import time_control
-from eegops.results.audits import AuditRecord
+from eegops.results.audits import UNITS, AuditRecord
 from eegops.results.epochs import open_epochs
 from eegops.results.index import read_index
 from eegops.results.layout import Layout
@@ -84,9 +84,7 @@ def run_controls(
             probes.overlap(),
             controls.eyes_control(stored_eye_probe(run, plan) or probes.eyes(), record.metrics["balanced_accuracy"]),
             time_control(run.design.trials),
-            controls.control(
-                "Independent units", bool(doubts), f"Note that {'; and '.join(doubts)}." if doubts else units
-            ),
+            controls.control(UNITS, bool(doubts), f"Note that {'; and '.join(doubts)}." if doubts else units),
         ]
     title = f"{record.label} on {record.data_label}. Scores are balanced accuracy."
     return AuditRecord(title=title, run=record.name, controls=found, verdict=read_index(run.root).verdict(record.name))

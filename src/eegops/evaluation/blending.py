@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from eegops.evaluation.predictions import arrays_of, classes_of, decide
+from eegops.evaluation.selection import NEARLY_ALL
 from eegops.protocols.provenance import codes
-from eegops.training.mixing import fit_mixture, log_scores, softmax, trial_shares
+from eegops.training.mixing import fit_mixture, log_scores, trial_shares
 
 Weights = dict[str, float]
 _SPREAD = 0.4  # of the prior on each weight
 _LEAST_SHARE = 0.05
-_NEARLY_ALL = 0.8
 
 
 def scores_at(rows: pd.DataFrame, other: pd.DataFrame | None) -> np.ndarray:
@@ -42,7 +43,7 @@ def blend(frames: Mapping[str, pd.DataFrame], weights: Weights, lead: str | None
     rows = frames[lead or max(weights, key=weights.__getitem__)]
     total = sum(weight * np.nan_to_num(scores_at(rows, frames.get(name))) for name, weight in weights.items())
     blended = rows.drop(columns="predicted", errors="ignore")
-    blended[[f"p_{name}" for name in classes_of(rows)]] = softmax(np.asarray(total)).astype(np.float32)
+    blended[[f"p_{name}" for name in classes_of(rows)]] = softmax(total, axis=1).astype(np.float32)
     return decide(blended)
 
 
@@ -51,7 +52,7 @@ def _weights(scores: np.ndarray, labels: np.ndarray, trials: np.ndarray) -> np.n
     weights, has = np.zeros(len(scores)), ~np.isnan(scores[:, :, 0])
     waiting, scores = has.any(axis=1), np.nan_to_num(scores)
     while waiting.any():
-        group = waiting & (has.sum(axis=1) >= _NEARLY_ALL * has[waiting].sum(axis=1).max())
+        group = waiting & (has.sum(axis=1) >= NEARLY_ALL * has[waiting].sum(axis=1).max())
         rows = has[group].any(axis=0)
         sides = np.r_[np.tensordot(weights, scores[:, rows], 1)[None], scores[group][:, rows]]
         found = fit_mixture(

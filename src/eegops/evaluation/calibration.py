@@ -9,18 +9,10 @@ from eegops.common.store import Store
 from eegops.evaluation.metrics.balanced_accuracy import balanced_accuracy
 from eegops.evaluation.runs import Run
 from eegops.evaluation.subjects import mean_with_interval
-from eegops.protocols.provenance import codes, first_rows
 from eegops.results.fits import weights_file
 from eegops.results.runs import LABELLED, Scores
-from eegops.training.adaptation import features_of, fit_correction
+from eegops.training.adaptation import features_of, fit_correction, ranks_in_class
 from eegops.training.fit import load_fitted
-
-
-def _ranks(rows: pd.DataFrame) -> np.ndarray:
-    """For each row, how many trials of its class come before its own."""
-    trials = codes(rows["trial"])
-    labels = codes(rows["label"])[first_rows(trials)]
-    return pd.Series(labels).groupby(labels).cumcount().to_numpy()[trials]
 
 
 def labelled_sizes(run: Run) -> list[int]:
@@ -45,7 +37,7 @@ def adapted_steps(
         early, later = (features_of(model, tensor.__getitem__, side) for side in (person.seen, person.test))
         before, after = (probabilities[np.searchsorted(fold.test, side)] for side in (person.seen, person.test))
         rows, labels = tensor.rows.iloc[person.seen], tensor.targets[person.seen]
-        used = [_ranks(rows) < size for size in sizes]
+        used = [ranks_in_class(rows) < size for size in sizes]
         said.append([fit_correction(rows[own], labels[own], before[own], early[own])(after, later) for own in used])
     tests = np.concatenate([person.test for person in run.personal_folds[index]])
     for place, size in enumerate(sizes):

@@ -15,7 +15,7 @@ from eegops.protocols.design import Design
 from eegops.protocols.folds import make_folds
 from eegops.protocols.provenance import codes, labels_belong_to_subjects, shares_samples
 from eegops.protocols.spec import Protocol
-from eegops.results.audits import Control, EyeProbe
+from eegops.results.audits import EYES, IDENTITY, OVERLAP, Control, EyeProbe
 from eegops.results.runs import RunRecord
 from eegops.results.verdicts import ALPHA
 
@@ -49,7 +49,7 @@ def eyes_explain(probe: EyeProbe, score: float) -> bool:
 
 def eyes_control(probe: EyeProbe | None, score: float) -> Control:
     """The score from the channels near the eyes alone."""
-    name = "Channels near the eyes"
+    name = EYES
     if probe is None:
         return control(name, False, "None of the experiment's channels are next to the eyes, or all are.")
     suspect = eyes_explain(probe, score)
@@ -96,7 +96,7 @@ class Probes:
 
     def identity(self) -> Control:
         """How much of a score knowing the subject can give."""
-        name = "Subject identity"
+        name = IDENTITY
         if not labels_belong_to_subjects(self._rows):
             score = identity_score(self._rows, self._own)
             text = f"Naming each subject's commonest training class gives {score:.1%} (chance {self._chance:.1%})."
@@ -118,7 +118,7 @@ class Probes:
 
     def overlap(self) -> Control:
         """What shuffling windows would add, where they overlap or come from the same trials."""
-        name, rows = "Overlapping windows", self._rows
+        name, rows = OVERLAP, self._rows
         everything = np.arange(len(rows))
         if rows["trial"].is_unique and not shares_samples(rows, everything[::2], everything[1::2]).any():
             return control(name, False, "No two examples share samples or a trial.")

@@ -111,13 +111,13 @@ class Run:
         except EegopsError as error:
             raise EegopsError(f"{self.job}: {error}") from None
 
-    @cached_property
+    @property
     def personal_folds(self) -> list[list[Fold]]:
         """Where the protocol adapts: for each fold, each test subject's first trials and their later ones."""
-        return self._personal(self.rows(), self.folds)
+        return self._audited[2]
 
     @cached_property
-    def _audited(self) -> tuple[list[Fold], dict[str, str]]:
+    def _audited(self) -> tuple[list[Fold], dict[str, str], list[list[Fold]]]:
         rows, experiment, protocol = self.rows(), self.job.experiment, self.protocol
         if experiment.decision == "subject" and not labels_belong_to_subjects(rows):
             raise EegopsError(f"{self.job}: `decision: subject` needs one label a subject. Remove it.")
@@ -129,7 +129,8 @@ class Run:
                 findings = find_leaks(rows, np.concatenate([train, validation]), fold.test, apart) | findings
                 # Validation rows choose the registered model, so they must be unseen too.
                 findings = find_leaks(rows, train, validation, apart if protocol.unseen_subjects else None) | findings
-        for person in (person for own in self._personal(rows, folds) for person in own):
+        personal = self._personal(rows, folds)
+        for person in (person for own in personal for person in own):
             findings = find_leaks(rows, person.seen, person.test, why_subjects_apart(rows, False)) | findings
         if experiment.tuned and not protocol.is_holdout:
             findings["tuning"] = (
@@ -140,7 +141,7 @@ class Run:
                 f"{self.job}: the protocol {self.protocol_name} leaks: {'; '.join(findings.values())}. "
                 "Use a clean protocol or, to mirror a paper, set `allow_leakage: true` on it."
             )
-        return folds, findings
+        return folds, findings, personal
 
     @property
     def folds(self) -> list[Fold]:

@@ -10,7 +10,7 @@ import pandas as pd
 from eegops.common.recall import mean_recall
 from eegops.protocols.provenance import codes
 
-_NEARLY_ALL = 0.8
+NEARLY_ALL = 0.8  # of the validation trials; an experiment with fewer has "few"
 
 
 class Match(NamedTuple):
@@ -78,7 +78,7 @@ def contest(tables: Mapping[str, pd.DataFrame], by: str) -> tuple[str, list[Matc
                 for each in (best, other)
             }
             gains = right[other, shared] / seen[other, shared] - right[best, shared] / seen[best, shared]
-            few = len(shared) < _NEARLY_ALL * (seen[best] > 0).sum()
+            few = len(shared) < NEARLY_ALL * (seen[best] > 0).sum()
             margin = 2 * _standard_error(gains, labels[shared]) if few else 0
             best, loser = (other, best) if scores[other] > scores[best] + margin + 1e-12 else (best, other)
             matches.append(Match(names[best], names[loser], scores[best], scores[loser], len(shared)))

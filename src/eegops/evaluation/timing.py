@@ -6,9 +6,8 @@ import pandas as pd
 from eegops.common.recall import balanced_accuracy
 from eegops.evaluation.permutations import p_value, permuted_labels
 from eegops.protocols.provenance import codes
-from eegops.results.audits import Control
+from eegops.results.audits import TIME, Control
 
-NAME = "Class and time"
 _EXPLAINED = 0.25
 _PERMUTATIONS = 199
 
@@ -19,7 +18,7 @@ def time_control(trials: pd.DataFrame) -> Control:
     mixed = pd.Series(labels).groupby(recordings).transform("nunique").to_numpy() > 1
     if not mixed.any():
         text = "Each recording has one class, so time within it cannot matter. Their order is not known."
-        return Control(name=NAME, warning=False, text=text, values={})
+        return Control(name=TIME, warning=False, text=text, values={})
     middle = pd.Series((trials["onset"] + trials["duration"] / 2).to_numpy(float))
     first, last = (middle.groupby(recordings).transform(end) for end in ("min", "max"))
     curves = np.vander(((middle - first) / (last - first).clip(1e-9)).to_numpy()[mixed], 3)[:, :2]
@@ -49,4 +48,4 @@ def time_control(trials: pd.DataFrame) -> Control:
     end = (
         "Class is confounded with time: drift can pass for the class." if confounded else "Class does not follow time."
     )
-    return Control(name=NAME, warning=confounded, text=text + end, values=values)
+    return Control(name=TIME, warning=confounded, text=text + end, values=values)

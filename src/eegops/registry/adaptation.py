@@ -120,20 +120,30 @@ def _log_run(client: Any, package: ModelPackage, adapted: Adaptation) -> str:
     return run.info.run_id
 
 
+def _pinned(uri: str) -> str | None:
+    """The URI of the version that an alias has now; None for a folder."""
+    if Path(uri).is_dir():
+        return None
+    with open_store() as client:
+        version = find_version(client, uri)
+    return f"models:/{version.name}/{version.version}"
+
+
 def adapt(uri: str, paths: list[Path], subject: str, reader: dict[str, Any], interpolate: bool) -> str:
     """Correct a population model with a person's labelled recordings. Returns the URI of their own model."""
-    model = load_model(uri, current_code=True)
+    source = _pinned(uri)
+    model = load_model(source or uri, current_code=True)
     _check(model.package, subject)
     examples = read_examples(model.predictor, paths, Options(subject, reader=reader, interpolate=interpolate))
     trial, n_trials = cross_validate(model.predictor, examples), examples[0].rows["trial"].nunique()
     with open_store() as client, TemporaryDirectory(prefix="eegops-") as scratch:
-        version = None if Path(uri).is_dir() else find_version(client, uri)
-        source = f"models:/{version.name}/{version.version}" if version else model.package.name
-        adapted = Adaptation(subject=subject, source=source, n_trials=n_trials, before=trial.before)
+        adapted = Adaptation(
+            subject=subject, source=source or model.package.name, n_trials=n_trials, before=trial.before
+        )
         (folder := Path(scratch) / "adapted").mkdir()
         package = _write(model, adapted, examples, trial, folder)
         key = digest(folder_hash(hash_files(folder)))
-        name, number, alias = register_version(client, folder, key, _log_run(client, package, adapted))
+        name, number, alias = register_version(client, folder, key, lambda: _log_run(client, package, adapted))
         if alias != CHAMPION:
             replace_champion(client, name, number, "adapted", f"adapted anew, on {counted(n_trials, 'trial')}")
     before, after = (scores["balanced_accuracy"] for scores in (trial.before, trial.after))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,6 @@ import pandas as pd
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, some
-from eegops.datasets.recording import NotARecordingError
 from eegops.evaluation.doubts import find_faults
 from eegops.evaluation.evidence import weigh
 from eegops.protocols.design import Design
@@ -49,19 +49,11 @@ class Examples:
         return frame[frame["trial"].isin(trials)]
 
 
-def _inputs(predictor: Predictor, paths: Iterable[Path], options: Options) -> Iterable[Input]:
-    for path in paths:
-        for file in predictor.inputs.files_in(path) if path.is_dir() else [path]:
-            try:
-                found = predictor.inputs.labelled(file, options)
-            except NotARecordingError as error:
-                if file == path:
-                    raise
-                say(f"{file}: left out: {error.cause(file)}")
-                continue
-            if not any(given.events for given in found):
-                say(f"{file}: left out: it has no trial of {some(predictor.classes)} by {options.subject}")
-            yield from (given for given in found if given.events)
+def _labelled(predictor: Predictor, options: Options, file: Path) -> list[Input]:
+    found = [given for given in predictor.inputs.labelled(file, options) if given.events]
+    if not found:
+        say(f"{file}: left out: it has no trial of {some(predictor.classes)} by {options.subject}")
+    return found
 
 
 def _in_stretches(rows: pd.DataFrame, lead: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +73,7 @@ def read_examples(predictor: Predictor, paths: Iterable[Path], options: Options)
     """For each experiment of the model. Epochs that were given twice count once."""
     experiments, seen = predictor.experiments.each, set[tuple[str, int]]()
     blocks: dict[str, list[tuple[pd.DataFrame, np.ndarray, np.ndarray | None]]] = {own.name: [] for own in experiments}
-    for given in _inputs(predictor, paths, options):
+    for given in predictor.inputs.from_files(paths, partial(_labelled, predictor, options)):
         for own in experiments:
             epochs = own.check(own.epochs_of(given))
             new = np.flatnonzero([(own.name, content) not in seen for content in epochs.rows["content"]])

@@ -27,13 +27,18 @@ def _record(client: Any, version: Any, decision: str, reason: str, **more: objec
         client.set_model_version_tag(version.name, version.version, key, str(value))
 
 
+def _crown(client: Any, name: str, number: str, replaced: str) -> None:
+    """Move the alias, and note which version a rollback returns to."""
+    client.set_model_version_tag(name, number, "replaced", replaced)
+    client.set_registered_model_alias(name, CHAMPION, number)
+
+
 def replace_champion(client: Any, name: str, number: str, decision: str, reason: str) -> None:
     """Make a version the champion without the gate, so that a rollback can undo it."""
     with alias_lock(client, name):
         before = str(aliased(client, name, CHAMPION).version)
         _record(client, client.get_model_version(name, number), decision, reason, against=before)
-        client.set_model_version_tag(name, number, "replaced", before)
-        client.set_registered_model_alias(name, CHAMPION, number)
+        _crown(client, name, number, before)
         client.delete_registered_model_alias(name, CHALLENGER)
 
 
@@ -62,8 +67,7 @@ def promote(client: Any, name: str, root: Path, rule: Promotion, version: Any = 
                 continue
             _record(client, challenger, "promoted" if passed else "rejected", reason, against=numbers[0], **scores)
             if passed:
-                client.set_model_version_tag(name, challenger.version, "replaced", numbers[0])
-                client.set_registered_model_alias(name, CHAMPION, challenger.version)
+                _crown(client, name, challenger.version, numbers[0])
                 waiting = aliased(client, name, CHALLENGER)
                 if waiting and str(waiting.version) == numbers[1]:
                     client.delete_registered_model_alias(name, CHALLENGER)

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -96,9 +96,10 @@ def _create_version(client: Any, name: str, package: Path, run_id: str, tags: di
     return str(version.version)
 
 
-def register_version(client: Any, package: Path, key: str, run_id: str) -> tuple[str, str, str]:
+def register_version(client: Any, package: Path, key: str, run_id: str | Callable[[], str]) -> tuple[str, str, str]:
     """Register a package as the challenger, unless it is a version already. Returns its name, version and alias.
 
+    ``run_id`` may be a function that makes the run, which only a new version needs.
     A version that has lost its run or its files is made again, and the new one takes its place.
     """
     model = read_package(package)
@@ -109,7 +110,8 @@ def register_version(client: Any, package: Path, key: str, run_id: str) -> tuple
     if whole := [version for version in same if is_whole(client, version)]:
         number = str(whole[0].version)
     else:
-        number = _create_version(client, name, package, run_id, same[0].tags if same else {KEY: key})
+        run = run_id() if callable(run_id) else run_id
+        number = _create_version(client, name, package, run, same[0].tags if same else {KEY: key})
     with alias_lock(client, name):
         champion = aliased(client, name, CHAMPION)
         stays = champion is not None and champion.tags.get(KEY) == key

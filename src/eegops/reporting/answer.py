@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 
 from eegops.common.errors import some
+from eegops.results import audits
 from eegops.results.audits import Control
 from eegops.results.runs import RunRecord
 from eegops.results.verdicts import Verdict
 
 _FOR_CONTROLS = {
-    "Channels near the eyes": "Run again without the channels around the eyes: add `exclude: [eyes]` under `epochs` in "
+    audits.EYES: "Run again without the channels around the eyes: add `exclude: [eyes]` under `epochs` in "
     "the dataset's file. In new recordings, keep the gaze fixed and the cue in the middle.",
-    "Class and time": "Record the classes in a mixed order, or leave out the class that always comes first.",
-    "Subject identity": "Give each person every class about equally often, or test across subjects.",
-    "Overlapping windows": "Use a protocol that keeps the windows of a trial together, such as `cross-subject`.",
-    "Independent units": "Add people, or record each class several times. Remove the copies that the notes name.",
+    audits.TIME: "Record the classes in a mixed order, or leave out the class that always comes first.",
+    audits.IDENTITY: "Give each person every class about equally often, or test across subjects.",
+    audits.OVERLAP: "Use a protocol that keeps the windows of a trial together, such as `cross-subject`.",
+    audits.UNITS: "Add people, or record each class several times. Remove the copies that the notes name.",
 }
 
 

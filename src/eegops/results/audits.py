@@ -8,6 +8,8 @@ from eegops.results.verdicts import Verdict
 
 FILE = "audit.json"
 RELIANCE_TABLE, RELIANCE_FIGURE = "reliance.csv", "reliance.png"
+EYES, TIME, IDENTITY = "Channels near the eyes", "Class and time", "Subject identity"
+OVERLAP, UNITS = "Overlapping windows", "Independent units"
 
 
 class Control(Part):

@@ -58,11 +58,6 @@ def open_epochs(root: Path, name: str) -> Store:
     return Store(Layout(root).epochs / name)
 
 
-def epochs_of_dataset(root: Path, dataset: str) -> list[Store]:
-    """Every store of a dataset's epochs."""
-    return [Store(folder) for folder in sorted(Layout(root).epochs.path.glob(f"{dataset}.*"))]
-
-
 def open_tensor(root: Path, name: str) -> Store:
     """A tensor."""
     return Store(Layout(root).tensors / name)

@@ -11,10 +11,11 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from eegops.common.errors import EegopsError, first_line
 from eegops.protocols.provenance import codes, first_rows
-from eegops.training.mixing import fit_mixture, log_scores, softmax, trial_shares
+from eegops.training.mixing import fit_mixture, log_scores, trial_shares
 
 _PENALTY = 2.0  # in units of a row's mean squared length
 # The SDs of the priors on the model's weight, on that of the person's own regression, and on a bias.
@@ -37,7 +38,8 @@ class Correction:
 
     def __call__(self, probabilities: np.ndarray, features: np.ndarray) -> np.ndarray:
         """The person's probabilities."""
-        return softmax(self.trust * log_scores(probabilities) + features @ self.weights + self.bias).astype(np.float32)
+        scores = self.trust * log_scores(probabilities) + features @ self.weights + self.bias
+        return softmax(scores, axis=1).astype(np.float32)
 
     def save(self, path: Path) -> None:
         """Write it as safetensors."""
@@ -57,17 +59,23 @@ class Correction:
             raise EegopsError(f"{path} is damaged ({first_line(error)}). Restore it.") from None
 
 
+def ranks_in_class(rows: pd.DataFrame) -> np.ndarray:
+    """For each row, how many trials of its class come before its own."""
+    trials = codes(rows["trial"])
+    labels = codes(rows["label"])[first_rows(trials)]
+    return pd.Series(labels).groupby(labels).cumcount().to_numpy()[trials]
+
+
 def folds_of_trials(rows: pd.DataFrame, count: int = _FOLDS) -> np.ndarray:
     """Each row's fold: each class's trials in order, in even stretches. A class of one trial is in none, at -1."""
-    trials, labels = codes(rows["trial"]), codes(rows["label"])
-    of_trial = labels[first_rows(trials)]
-    sizes, places = np.bincount(of_trial), pd.Series(of_trial).groupby(of_trial).cumcount().to_numpy()
+    ranks = ranks_in_class(rows)
+    sizes = 1 + pd.Series(ranks).groupby(codes(rows["label"])).transform("max").to_numpy()
     count = min(count, sizes[sizes > 1].min(initial=count))
-    return np.where(sizes[of_trial] > 1, places * count // sizes[of_trial], -1)[trials]
+    return np.where(sizes > 1, ranks * count // sizes, -1)
 
 
 def _ridge(features: np.ndarray, truth: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The weights and the bias of scores that are 0 at the mean of the classes."""
+    """The weights and the bias of scores that are 0 at the mean of the classes. An estimator needs no torch for it."""
     shares = shares / shares.mean()
     mean, roots = shares @ features / len(shares), np.sqrt(shares)[:, None]
     inputs, targets = (features - mean) * roots, (truth - shares @ truth / len(shares)) * roots

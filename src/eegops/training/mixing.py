@@ -1,6 +1,7 @@
 """Weights for a sum of several models' scores, fitted on rows that those models were not trained on."""
 
 import numpy as np
+from scipy.special import softmax
 
 FLOOR = 1e-6
 
@@ -9,12 +10,6 @@ def log_scores(probabilities: np.ndarray) -> np.ndarray:
     """Log probabilities with a mean of 0 over the classes, so that zeros stand for no opinion."""
     logs = np.log(np.maximum(probabilities, FLOOR), dtype=np.float64)
     return logs - logs.mean(axis=-1, keepdims=True)
-
-
-def softmax(scores: np.ndarray) -> np.ndarray:
-    """Probabilities along the last axis."""
-    powers = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return powers / powers.sum(axis=-1, keepdims=True)
 
 
 def trial_shares(trials: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -41,7 +36,7 @@ def fit_mixture(
     truth = np.eye(scores.shape[2])[labels]
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        said, moved = softmax(np.tensordot(weights, scores, 1)), (weights - centre) / spread
+        said, moved = softmax(np.tensordot(weights, scores, 1), axis=1), (weights - centre) / spread
         value = moved @ moved / 2 - shares @ np.log((said * truth).sum(axis=1).clip(1e-300))
         return value, np.tensordot(scores, shares[:, None] * (said - truth), 2) + moved / spread
 

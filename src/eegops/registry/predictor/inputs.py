@@ -1,10 +1,10 @@
 """Read new files as a model's training files were read, and find where to label them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from eegops.common.environment import say
 from eegops.common.errors import EegopsError, some
@@ -12,10 +12,12 @@ from eegops.common.settings import parse
 from eegops.datasets.labels import find_events, name_classes, part_names, read_in_dataset
 from eegops.datasets.listing import is_general, list_recordings
 from eegops.datasets.quality import find_problems
-from eegops.datasets.recording import EVENTS_FILE, Event, Recording
+from eegops.datasets.recording import EVENTS_FILE, Event, NotARecordingError, Recording
 from eegops.datasets.spec import Column, Dataset, Reader, match_path
 from eegops.datasets.survey import describes_recordings, matches_files
 from eegops.results.models import ModelPackage
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,17 @@ class Input(NamedTuple):
     options: Options
 
 
+def _in_path_ends(pattern: Any, path: Path) -> list[str]:
+    """What a pattern for paths inside the training folder finds in each end of this path, the shortest first."""
+    parts = path.absolute().parts
+    return [found for depth in range(1, len(parts)) if (found := match_path(pattern, "/".join(parts[-depth:])))]
+
+
+def _say_problems(name: str, recording: Recording) -> None:
+    for problem in recording.warnings + find_problems(recording):
+        say(f"{name}: {problem}")
+
+
 class Inputs:
     """The reading side of one model."""
 
@@ -64,15 +77,28 @@ class Inputs:
             say(note)
         return [folder / name for name in names if name not in others]
 
+    def from_files(self, paths: Iterable[Path], read: Callable[[Path], list[Found]]) -> Iterator[Found]:
+        """What ``read`` finds in these files and folders. In a folder, a file that is no recording is passed over."""
+        for path in paths:
+            for file in self.files_in(path) if path.is_dir() else [path]:
+                try:
+                    yield from read(file)
+                except NotARecordingError as error:
+                    if file == path:
+                        raise
+                    say(f"{file}: left out: {error.cause(file)}")
+
+    def _recordings(self, path: Path, options: Options) -> list[tuple[str, Recording]]:
+        recordings = read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels))
+        return list(zip(part_names(str(path), recordings), recordings, strict=True))
+
     def subject_of(self, path: Path, recording: Recording | None = None) -> str | None:
         """The subject that a file names, or that the dataset's pattern finds in the end of its path."""
         dataset, bundled = self._package.dataset, self._package.subjects
         own = recording.subject if recording else None
         if isinstance(dataset.subject, Column) or not dataset.people_known:
             return own
-        parts = path.absolute().parts
-        found = [match_path(dataset.subject, "/".join(parts[-depth:])) for depth in range(1, len(parts))]
-        return next((name for name in found if name and (name in bundled or not bundled)), own)
+        return next((name for name in _in_path_ends(dataset.subject, path) if name in bundled or not bundled), own)
 
     def _events(self, name: str, recording: Recording, codes: Sequence[str] | None) -> list[Event]:
         """The events with these codes or, by default, those that marked the training trials."""
@@ -97,24 +123,20 @@ class Inputs:
 
     def _class_of_file(self, path: Path) -> str:
         """What the dataset's pattern finds in the end of its path, or else a folder that has a class's name."""
-        labels, parts = self._package.dataset.labels, path.absolute().parts
-        found = [match_path(labels.pattern, "/".join(parts[-depth:])) for depth in range(1, len(parts))]
+        labels = self._package.dataset.labels
+        found = [*_in_path_ends(labels.pattern, path), *reversed(path.absolute().parts[:-1])]
         known = {label.casefold() for label in self._package.record.classes}
-        names = (labels.classes.get(code, code) for code in (*found, *reversed(parts[:-1])) if code)
+        names = (labels.classes.get(code, code) for code in found)
         return next((name for name in names if name.casefold() in known), "")
 
     def labelled(self, path: Path, options: Options) -> list[Input]:
         """A file's recordings with the events that give trials a class, found as in the training files."""
         labels, known = self._package.dataset.labels, {name.casefold(): name for name in self._package.record.classes}
-        recordings, found = (
-            read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels)),
-            [],
-        )
-        for name, recording in zip(part_names(str(path), recordings), recordings, strict=True):
+        recordings, found = self._recordings(path, options), []
+        for name, recording in recordings:
             if len(recordings) > 1 and recording.subject not in (None, options.subject):
                 continue
-            for problem in recording.warnings + find_problems(recording):
-                say(f"{name}: {problem}")
+            _say_problems(name, recording)
             if labels.of_whole_files:
                 events = recording.whole_trials(self._class_of_file(path))
             else:
@@ -125,17 +147,13 @@ class Inputs:
 
     def input_of(self, name: str, recording: Recording, options: Options) -> Input:
         """A recording with the events to label it at. Its problems are said."""
-        for problem in recording.warnings + find_problems(recording):
-            say(f"{name}: {problem}")
+        _say_problems(name, recording)
         return Input(name, recording, [] if options.step else self._events(name, recording, options.events), options)
 
     def read(self, path: Path, options: Options) -> list[Input]:
         """A file's recordings, whether or not it has the labels of the training files."""
-        recordings, found = (
-            read_in_dataset(path, self.dataset(options.reader), list(self._package.signals.channels)),
-            [],
-        )
-        for name, recording in zip(part_names(str(path), recordings), recordings, strict=True):
+        recordings, found = self._recordings(path, options), []
+        for name, recording in recordings:
             # Several people in one file are told apart by it, wherever it lies.
             subject = options.subject or (
                 recording.subject if len(recordings) > 1 and not self._package.subjects else None

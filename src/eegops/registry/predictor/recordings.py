@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eegops.common.environment import say
 from eegops.common.errors import EegopsError
 from eegops.datasets.channels import MissingChannelError, standard_names
 from eegops.datasets.contents import contents_of
-from eegops.datasets.recording import Event, NotARecordingError, Recording
+from eegops.datasets.recording import Event, Recording
 from eegops.evaluation.predictions import decide, pool
 from eegops.registry.predictor.experiments import Experiment, Experiments, NoEpochsError
 from eegops.registry.predictor.inputs import Input, Inputs, Options
@@ -83,15 +82,11 @@ class Predictor:
         interpolate: bool = False,
     ) -> pd.DataFrame:
         """Label files, or all recordings in folders."""
-        options, answers = Options(subject, events, step, reader or {}, interpolate), []
-        for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
-            for file in self.inputs.files_in(path) if path.is_dir() else [path]:
-                try:
-                    answers += self._file(file, options)
-                except NotARecordingError as error:
-                    if file == path:
-                        raise
-                    say(f"{file}: left out: {error.cause(file)}")
+        options, given = (
+            Options(subject, events, step, reader or {}, interpolate),
+            [paths] if isinstance(paths, str | Path) else paths,
+        )
+        answers = list(self.inputs.from_files(map(Path, given), lambda file: self._file(file, options)))
         if not answers:
             raise EegopsError("These paths hold no recording. Give files, or folders of them.")
         frame = pd.concat(answers, ignore_index=True)
