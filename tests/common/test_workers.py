@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pytest
@@ -25,3 +26,19 @@ def test_a_dask_worker_with_another_eegops_refuses_the_job():
     assert workers._with_same_code(abs, package_hash(), -1) == 1
     with pytest.raises(EegopsError, match="another version of eegops.*restart"):
         workers._with_same_code(abs, "upgraded", -1)
+
+
+FAILS_EARLY = """
+import time
+from eegops.common.workers import Compute, run_jobs
+for size in (0, 0, 300_000):
+    try:
+        run_jobs(lambda job, large=bytes(size): time.sleep(0.002) or 1 / (job - 20), range(2000), Compute(workers=2))
+    except ZeroDivisionError:
+        print("failed")
+"""
+
+
+def test_a_failure_among_many_waiting_jobs_prints_no_traceback_of_the_pool():
+    done = subprocess.run([sys.executable, "-c", FAILS_EARLY], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("failed\n" * 3, "")

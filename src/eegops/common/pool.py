@@ -1,15 +1,17 @@
 """The pool of local worker processes. All that eegops knows of loky's insides is here."""
 
 import os
+import queue
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from joblib.externals.loky import BrokenProcessPool, get_reusable_executor, process_executor
 
 from eegops.common.environment import collect_garbage_seldom
 
-__all__ = ["BrokenProcessPool", "process_pool"]
+__all__ = ["BrokenProcessPool", "abort", "process_pool"]
 
 ALLOWED_GROWTH_BYTES = 4e9
 
@@ -34,3 +36,11 @@ def process_pool(workers: int, variables: dict[str, str]) -> Any:
     return get_reusable_executor(
         workers, timeout=600, initializer=_start_worker, initargs=(os.getpid(),), env=variables
     )
+
+
+def abort(pool: Any) -> None:
+    """Kill the workers. loky would then look for the jobs that still wait, and print a traceback of its own."""
+    with suppress(queue.Empty):
+        while True:
+            pool._work_ids.get_nowait()
+    pool.shutdown(wait=True, kill_workers=True)

@@ -99,7 +99,7 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
 
     from joblib import cpu_count
 
-    from eegops.common.pool import BrokenProcessPool, process_pool
+    from eegops.common.pool import BrokenProcessPool, abort, process_pool
 
     address, work = compute.address(), partial(_limited, work, compute.threads, current_own_code())
     workers = compute.workers or max(1, cpu_count() // compute.threads)
@@ -118,7 +118,7 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
                 "Lower compute.workers in params.yaml and run again."
             ) from None
         except BaseException:
-            pool.shutdown(wait=False, kill_workers=True)
+            abort(pool)
             raise
 
 
