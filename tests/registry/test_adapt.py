@@ -13,9 +13,10 @@ from eegops import EegopsError
 from eegops.cli import models as commands
 from eegops.datasets import writers
 from eegops.datasets.readers import read_recording
-from eegops.registry import tracking
+from eegops.registry import loading, tracking
 from eegops.registry.adaptation import adapt
 from eegops.registry.predictor.inputs import Options
+from eegops.registry.tracking import experiment_id, open_store
 from eegops.results.index import read_index
 from eegops.results.runs import LABELLED, read_predictions, read_run, read_tables
 from support import TO_REGISTER, make_project, run_stages
@@ -102,6 +103,8 @@ def test_adapt_learns_a_person_whom_the_population_model_gets_wrong(root, tmp_pa
     before, after = (eegops.load_model(each).predict(tmp_path / "later.edf") for each in ("toy-toy", uri.strip()))
     assert (before["predicted"] == truth).mean() < 0.4 and (after["predicted"] == truth).mean() > 0.7
     assert adapt("toy-toy", [tmp_path / "first.edf"], "Zoë B", {}, False) == uri.strip()
+    with open_store() as client:
+        assert len(client.search_runs([experiment_id(client, "toy")], "tags.kind = 'adaptation'")) == 1
     newer = adapt("toy-toy", [tmp_path], "Zoë B", {}, False)
     commands.trace(newer.rpartition("/")[0])
     commands.card(newer)
@@ -121,3 +124,13 @@ def test_adapt_refuses_what_it_cannot_learn_from_or_test(root, tmp_path, events,
         adapt("toy-toy", [tmp_path / "new.edf"], "new", {}, False)
     with pytest.raises(EegopsError, match="was trained on"):
         adapt("toy-toy", [tmp_path / "new.edf"], package.seen_subjects[0], {}, False)
+
+
+def test_a_model_of_the_projects_own_store_is_found_without_mlflow(root, monkeypatch):
+    with open_store() as client:
+        expected = loading.version_folder(loading.find_version(client, "toy-toy"))
+    with pytest.raises(EegopsError, match="has no version 9"):
+        loading.package_folder("models:/toy-toy/9")
+    monkeypatch.delattr(loading, "open_store")
+    for uri in ("toy-toy", "models:/toy-toy@champion", "models:/toy-toy/1"):
+        assert loading.package_folder(uri) == expected

@@ -135,3 +135,25 @@ class EmbeddedStore:
             if run_id in active and Path(url2pathname(urlsplit(source).path), "MLmodel").exists()
         }
         return run_ids <= active and versions <= whole
+
+    def files_of(self, name: str, alias: str | None, number: str | None) -> Path | None:
+        """The folder of a model's version, by its number or else its alias. This does not import MLflow.
+
+        None leaves the question to MLflow, which can say what is wrong.
+        """
+        if not self.database.exists():
+            return None
+        try:
+            self._follow_move()
+            with self._connect() as database:
+                sources = database.execute(
+                    "SELECT source FROM model_versions WHERE name = :name AND current_stage != 'Deleted_Internal' "
+                    "AND CAST(version AS TEXT) = CAST(COALESCE(:number, "
+                    "(SELECT version FROM registered_model_aliases WHERE name = :name AND alias = :alias)) AS TEXT)",
+                    {"name": name, "alias": alias, "number": number},
+                ).fetchall()
+        except sqlite3.DatabaseError:
+            return None
+        if len(sources) != 1 or (address := urlsplit(sources[0][0])).scheme != "file":
+            return None
+        return Path(url2pathname(address.path))

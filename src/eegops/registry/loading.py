@@ -15,7 +15,7 @@ from eegops.common.plugins import use_own_code
 from eegops.config.configuration import own_code_folder
 from eegops.registry.model import Model
 from eegops.registry.projects import known_as
-from eegops.registry.tracking import open_store, tracking_uri
+from eegops.registry.tracking import embedded_store, open_store, shared_uri, tracking_uri
 from eegops.registry.versions import CHAMPION, aliased, registered
 from eegops.results import models
 
@@ -68,10 +68,21 @@ def version_folder(version: Any) -> Path:
     )
 
 
+def _in_own_store(uri: str) -> Path | None:
+    """A version's files, where the project's own store has them. Asking MLflow takes longer than most predictions."""
+    parsed = _URI.fullmatch(uri)
+    if not parsed or shared_uri():
+        return None
+    name, alias, number = parsed.groups()
+    return embedded_store().files_of(name, alias or CHAMPION, number)
+
+
 def package_folder(uri: str | Path) -> Path:
     """The package behind a URI or a folder."""
     if not str(uri).startswith("models:") and Path(uri).is_dir():
         return _package_in(Path(uri))
+    if folder := _in_own_store(str(uri)):
+        return _package_in(folder)
     with open_store() as client:
         return version_folder(find_version(client, str(uri)))
 
