@@ -72,7 +72,7 @@ def atar(folder: Path) -> Iterator[Result]:
 
 
 def cwt(folder: Path) -> Iterator[Result]:
-    """400 epochs of 14 x 128 to magnitudes at 42 scales. The values are checked against MNE, whichever is faster."""
+    """400 epochs of 14 x 128 to magnitudes at 42 scales. Each peer is timed, and checked."""
     epochs, signals = eeg_like(400, 14, 128), Signals(EMOTIV, 128, 128)
     hz = build_representation({"kind": "cwt-images"}).frequencies(signals)
     flat = (epochs - epochs.mean(axis=-1, keepdims=True)).reshape(-1, 128)
@@ -84,12 +84,17 @@ def cwt(folder: Path) -> Iterator[Result]:
             lambda: np.abs(mne.time_frequency.tfr.cwt(flat, wavelets)),
             lambda: np.abs(pywt.cwt(flat, 128 / hz, name, method="fft")[0]),
         )
-    images = by_mne[1].reshape(400, 14, 42, 128)[..., 1:-1].swapaxes(1, 2).reshape(400, 1, 42, 42, 42)
     matrix = np.ones((128, 2 * 42 * 128), np.float32)
     ((seconds, _),) = race(lambda: [len(block @ matrix) for block in np.array_split(flat, 22)])
     print(f"cwt: its matrix product alone takes {seconds:.3f} s")
-    seconds, peer = min((by_mne[0], "mne"), (by_pywt[0], "pywavelets"))
-    yield Result("cwt", peer, ours[0], seconds, error(np.concatenate(ours[1]), images), 1e-4)
+    own = np.concatenate(ours[1]).reshape(400, 42, 14, 126)
+    of_mne = by_mne[1].reshape(400, 14, 42, 128)[..., 1:-1].swapaxes(1, 2)
+    yield Result("cwt", "mne", ours[0], by_mne[0], error(own, of_mne), 1e-4)
+    # PyWavelets gives each scale a gain of its own, and lags by half a sample. The mean of two samples makes up for
+    # that to 3% below 8 Hz, and ever less well as the wavelets shorten.
+    of_pywt = ((by_pywt[1][..., 1:-1] + by_pywt[1][..., 2:]) / 2).reshape(42, 400, 14, 126).swapaxes(0, 1)
+    of_pywt *= own.mean(axis=(0, 2, 3), keepdims=True) / of_pywt.mean(axis=(0, 2, 3), keepdims=True)
+    yield Result("cwt", "pywavelets", ours[0], by_pywt[0], error(own, of_pywt), 0.2)
 
 
 def itpc(folder: Path) -> Iterator[Result]:
