@@ -129,7 +129,7 @@ experiments:
     representation: {kind: covariance, correlation: true}
     network: {kind: tangent-ridge}
     search:
-      cleaning.highpass: {low: 2, high: 18, step: 2}
+      cleaning.highpass: {low: 1, high: 17, step: 2}
       cleaning.lowpass: {low: 20, high: 40, step: 5}
       representation.correlation: {choices: [true, false]}
 

@@ -3,10 +3,12 @@ import shutil
 import pytest
 
 from eegops import EegopsError
+from eegops.common.settings import flatten, nest
 from eegops.config.configuration import Configuration
 from eegops.config.editing import set_params
 from eegops.config.params import read_params
 from eegops.config.plan import Planner
+from eegops.tuning.space import can_draw, search_space
 from support import REPO, edit, make_project
 
 PAPERS = {
@@ -41,8 +43,6 @@ def test_every_paper_runs_whole_and_budgets_never_swap_the_architecture(data):
 
 
 def test_every_shipped_dataset_and_search_space_is_valid():
-    from eegops.common.settings import nest
-
     project = Configuration(REPO)
     assert all(project.dataset(name).description for name in project.dataset_names)
     for job in shipped_jobs(data="public"):
@@ -51,6 +51,13 @@ def test_every_shipped_dataset_and_search_space_is_valid():
         Planner(project).job(
             job.study, job.name, job.dataset, nest({k: s.high or s.choices[-1] for k, s in spans.items()})
         )
+
+
+def test_the_baselines_searches_include_their_untuned_values():
+    for job in shipped_jobs(data="public", studies=["baselines"]):
+        own = flatten(job.experiment.plain())
+        for name, span in search_space(job, None).items() if job.experiment.search else ():
+            assert own.get(name) is None or can_draw(span, own[name]), (str(job), name)
 
 
 @pytest.mark.parametrize(

@@ -108,3 +108,9 @@ def test_a_search_finds_the_band_that_holds_the_effect_tries_other_cuts_and_leav
     run_stages(root)
     tuned, untuned = (read_run(root, f"toy.toy.{name}.holdout") for name in ("mlp-tuned", "mlp"))
     assert tuned.settings.cleaning.lowpass == 40 and tuned.metrics["accuracy"] > untuned.metrics["accuracy"]
+
+
+def test_a_search_says_when_it_cannot_try_the_untuned_value(tmp_path, capsys):
+    own = {"network": {"hidden": 3}, "search": {"network.hidden": {"choices": [2, 4]}}}
+    search(make_project(tmp_path, recipe={"experiments": {"mlp": own}}), 1)
+    assert "leaves out the untuned network.hidden=3" in capsys.readouterr().err

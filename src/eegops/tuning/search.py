@@ -108,6 +108,7 @@ class Search:
         self._untuned = {
             name: value for name, value in untuned.items() if name in space and can_draw(space[name], value)
         }
+        self._outside = {name: untuned[name] for name in space if name not in self._untuned and untuned.get(name)}
         self._run_trial = partial(run_trial, seed_of(params.seed, 0), space, root, params.hardware)
 
     def _candidate(self, values: dict[str, Any], earlier: list[FrozenTrial], held: ExitStack) -> Candidate:
@@ -168,6 +169,11 @@ class Search:
             ) from None
         with held:
             study, live = self._open_study(), self.configuration.params.live_tracking
+            if self._outside:
+                say(
+                    f"The recipe's `search` leaves out the untuned {_values(self._outside)}, "
+                    "so the best trial may be worse than that. Widen its ranges to compare them."
+                )
             while len(study.trials) < trials:
                 live = live and self._show(study)
                 self._finish_round(study, trials, compute)
