@@ -52,7 +52,7 @@ stages:
 
   report:
     cmd: eegops stage report
-    deps: [data/plan/report.json, results/runs, results/audits, results/registered.json]
+    deps: [data/plan/report.json, data/plan/train.json, results/runs, results/audits, results/registered.json]
     outs:
       - reports/index.html: {persist: true}
       - reports/leaderboard.csv: {persist: true}

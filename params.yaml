@@ -6,6 +6,7 @@ budget: auto  # quick | standard | paper; auto is quick on simulated data and st
 
 seed: 0  # weights, batches and augmentation
 split_seed: 0  # folds
+max_epochs_mb: 50  # larger sets of epochs are not kept, but cut from the recordings when needed
 max_tensor_mb: 256  # larger scalp-image tensors are stored as band powers, and rendered a batch at a time
 
 compute:

@@ -12,6 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import training, transforms
+from benchmarks.harness import processor
 from eegops.common.errors import suggest
 from eegops.common.tables import write_csv
 
@@ -34,6 +35,7 @@ def main() -> None:
     table = pd.DataFrame(results)
     table.insert(4, "ratio", table["peer_seconds"] / table["ours_seconds"])
     write_csv(Path("reports/benchmarks.csv"), table.drop(columns="tolerance"))
+    print(processor())
     print(table.to_string(index=False, float_format="{:.3g}".format))
     if len(wrong := table[~(table["max_error"] <= table["tolerance"])]):
         sys.exit(f"The outputs differ from the peer's in: {', '.join(wrong['case'])}")

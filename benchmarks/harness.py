@@ -1,5 +1,9 @@
 """Timing, and the inputs that cases share."""
 
+import os
+import platform
+import re
+import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,6 +40,23 @@ def race(*contestants: Callable[[], Any], rounds: int = 3) -> list[tuple[float, 
             output = contestant()
             best[index] = (min(best[index][0], time.perf_counter() - start), output)
     return best
+
+
+def timed(folder: Path, *command: object) -> tuple[float, str]:
+    """A command's seconds and output."""
+    start = time.perf_counter()
+    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return time.perf_counter() - start, done.stdout
+
+
+def processor() -> str:
+    """Its name, its cores and its widest vectors, which the figures depend on."""
+    facts = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    name = found[1] if (found := re.search(r"model name\s*: (.*)", facts)) else platform.processor()
+    vectors = ", AVX-512" if "avx512f" in facts else ", AVX2" if "avx2" in facts else ""
+    return f"{name}, {os.cpu_count()} cores{vectors}"
 
 
 def error(ours: Any, theirs: Any) -> float:

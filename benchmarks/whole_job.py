@@ -8,12 +8,11 @@ Both sides get two cores, the same folds, filter, rate, batches, optimiser, sche
 
 import json
 import shutil
-import subprocess
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.harness import processor, timed
 from eegops.common.text import write_yaml
 from eegops.evaluation.runs import planned_runs
 from eegops.results.plan import TrainPlan
@@ -25,13 +24,6 @@ EXPERIMENT = {
     "protocols": ["cross-subject"],
     "training": {"epochs": 10, "patience": None, "balanced": False},
 }
-
-
-def timed(root: Path, *command: object) -> tuple[float, str]:
-    """A command's seconds and output."""
-    start = time.perf_counter()
-    output = subprocess.run(list(map(str, command)), cwd=root, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return time.perf_counter() - start, output
 
 
 def main(peer_python: str) -> None:
@@ -54,6 +46,7 @@ def main(peer_python: str) -> None:
         files = root / "data/raw/physionet-imagery/files"
         seconds, output = timed(root, peer_python, HERE / "whole_job_peer.py", files, json.dumps(folds))
         ours, scores = sum(stages.values()) - stages["fetch"], read_run(root, run.name).metrics
+    print(processor())
     print(
         f"eegops: {ours:.0f} s, accuracy {scores['accuracy']:.3f} ({scores['ci_low']:.3f} to {scores['ci_high']:.3f})"
     )

@@ -17,8 +17,11 @@ Dataset = Annotated[str | None, Option(help="The dataset's name.")]
 
 def stage(name: Annotated[str, Argument(help=f"One of {', '.join(STAGES)}.")]) -> None:
     """Run one stage of dvc.yaml. DVC calls this."""
+    from eegops.common.workers import allow_forking
+
     if name not in STAGES:
         raise EegopsError(f"There is no stage '{name}'. {suggest(name, STAGES)}")
+    allow_forking()
     import_module(f"eegops.stages.{name}").run(project_root())
 
 

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from eegops.common.errors import EegopsError
+from eegops.common.errors import EegopsError, condensed
 
 # EEG is health data: nothing reports home unless the user says so.
 _PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "DVC_NO_ANALYTICS": "1"}
@@ -43,6 +43,15 @@ def without_credentials(content: Any) -> Any:
 def say(message: str) -> None:
     """Tell the user something, on standard error."""
     print(redact(message), file=sys.stderr, flush=True)
+
+
+def say_notes(name: str, notes: list[str], most: int = 6) -> None:
+    """Tell the user the first notes on some data, those on what is left out before the others."""
+    notes = condensed(notes)
+    for note in sorted(notes, key=lambda text: "left out" not in text)[:most]:
+        say(f"{name}: {note}")
+    if len(notes) > most:
+        say(f"{name}: {len(notes) - most} more notes are in the report, on the page of the data")
 
 
 def size_limit(variable: str, default_gb: float) -> int:

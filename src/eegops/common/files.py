@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import re
+import shutil
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -74,6 +76,14 @@ def list_files(folder: Path) -> list[str]:
         for parent, _, names in os.walk(folder, followlinks=True)
         for name in names
     )
+
+
+def unlink_from_cache(folder: Path) -> None:
+    """Put a copy in the place of each file that DVC has linked to its cache, which an edit would change too."""
+    for path in (folder / name for name in list_files(folder)):
+        if (found := path.lstat()).st_nlink > 1 and not found.st_mode & stat.S_IWUSR:
+            with replacing(path) as scratch:
+                shutil.copyfile(path, scratch)
 
 
 def hash_files(folder: Path) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The source files that a module can run, found from its import statements without running any."""
 
 import ast
+import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache, lru_cache
 from pathlib import Path
@@ -20,30 +21,29 @@ def package_hash() -> str:
     return digest({name: file_hash(PACKAGE / name) for name in package_files()})
 
 
-def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:
-    """Every node, inside functions too, but for those under `if TYPE_CHECKING`."""
+def _run_time_statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Every statement, inside functions too, but for those under `if TYPE_CHECKING`."""
     yield node
     typing_only = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
     for child in node.orelse if isinstance(node, ast.If) and typing_only else ast.iter_child_nodes(node):
-        yield from _run_time_nodes(child)
+        if not isinstance(child, ast.expr):
+            yield from _run_time_statements(child)
 
 
 @lru_cache(maxsize=1024)
 def _mentions(source: bytes) -> tuple[set[str], set[str]]:
     modules: set[str] = set()
-    templates: set[str] = set()
+    templates = set(re.findall(r"""["']([\w./-]+\.html)["']""", source.decode(errors="replace")))
     try:
         tree = ast.parse(source)
     except SyntaxError:  # a file that cannot run imports nothing
         return modules, templates
-    for node in _run_time_nodes(tree):
+    for node in _run_time_statements(tree):
         if isinstance(node, ast.Import):
             modules |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             origin = "." * node.level + (f"{node.module}." if node.module else "")
             modules |= {origin + alias.name for alias in node.names}
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value.endswith(".html"):
-            templates.add(node.value)
     return modules, templates
 
 

@@ -1,19 +1,23 @@
 """The pool of local worker processes. All that eegops knows of loky's insides is here."""
 
+import multiprocessing
 import os
 import queue
+import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from joblib.externals.loky import BrokenProcessPool, get_reusable_executor, process_executor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, get_reusable_executor, process_executor
 
 from eegops.common.environment import collect_garbage_seldom
 
-__all__ = ["BrokenProcessPool", "abort", "process_pool"]
+__all__ = ["BrokenProcessPool", "abort", "forked_pool", "process_pool"]
 
 ALLOWED_GROWTH_BYTES = 4e9
+_forked: dict[int, Any] = {}
 
 
 def _start_worker(parent: int) -> None:
@@ -38,9 +42,27 @@ def process_pool(workers: int, variables: dict[str, str]) -> Any:
     )
 
 
+def forked_pool(workers: int, variables: dict[str, str], imports: Callable[[], None] | None) -> Any:
+    """The same from copies of this process, which have its imports and those of ``imports``; None where that is unsafe.
+
+    A copy hangs in threads that its parent has started, and cannot use a GPU that its parent has opened.
+    """
+    if workers not in _forked:
+        if _forked or sys.platform != "linux" or "torch" in sys.modules or set(variables.values()) != {"1"}:
+            return None
+        os.environ.update(variables)
+        if imports:
+            imports()
+        _forked[workers] = ProcessPoolExecutor(
+            workers, context=multiprocessing.get_context("fork"), initializer=_start_worker, initargs=(os.getpid(),)
+        )
+    return _forked[workers]
+
+
 def abort(pool: Any) -> None:
     """Kill the workers. loky would then look for the jobs that still wait, and print a traceback of its own."""
     with suppress(queue.Empty):
         while True:
             pool._work_ids.get_nowait()
     pool.shutdown(wait=True, kill_workers=True)
+    _forked.clear()

@@ -16,6 +16,8 @@ from eegops.common.settings import Count, Settings
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+Imports = Callable[[], None] | None
+_may_fork = _in_worker = False
 
 
 class Compute(Settings):
@@ -44,6 +46,15 @@ class Compute(Settings):
         return local
 
 
+IN_SERIES = Compute(workers=1, scheduler="")
+
+
+def allow_forking() -> None:
+    """For a process of our own, which runs one stage. Its workers can then start without importing anything."""
+    global _may_fork
+    _may_fork = True
+
+
 def _thread_variables(threads: int) -> dict[str, str]:
     return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
 
@@ -58,6 +69,13 @@ def _limited(work: Callable[[Job], Result], threads: int, own: OwnCode | None, j
         sys.modules["torch"].set_num_threads(threads)
     with threadpool_limits(threads):
         return work(job)
+
+
+def _as_worker(work: Callable[[Job], Result], job: Job) -> Result:
+    """The other cores are taken, so jobs that this one starts run in series."""
+    global _in_worker
+    _in_worker = True
+    return work(job)
 
 
 _code_at_first_job = cache(package_hash)
@@ -94,22 +112,25 @@ def _on_dask(work: Callable[[Job], Result], jobs: Sequence[Job], address: str) -
             future.release()
 
 
-def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute) -> Iterator[tuple[int, Result]]:
+def _completed(
+    work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute, imports: Imports
+) -> Iterator[tuple[int, Result]]:
     from concurrent.futures import as_completed
 
     from joblib import cpu_count
 
-    from eegops.common.pool import BrokenProcessPool, abort, process_pool
+    from eegops.common.pool import BrokenProcessPool, abort, forked_pool, process_pool
 
     address, work = compute.address(), partial(_limited, work, compute.threads, current_own_code())
     workers = compute.workers or max(1, cpu_count() // compute.threads)
     if address:
-        yield from _on_dask(partial(_with_same_code, work, package_hash()), jobs, address)
+        yield from _on_dask(partial(_with_same_code, partial(_as_worker, work), package_hash()), jobs, address)
     elif workers == 1 or len(jobs) == 1:
         yield from ((index, work(job)) for index, job in enumerate(jobs))
     else:
-        pool = process_pool(workers, _thread_variables(compute.threads))
-        order = {pool.submit(work, job): index for index, job in enumerate(jobs)}
+        variables = _thread_variables(compute.threads)
+        pool = (_may_fork and forked_pool(workers, variables, imports)) or process_pool(workers, variables)
+        order = {pool.submit(_as_worker, work, job): index for index, job in enumerate(jobs)}
         try:
             yield from ((order[future], future.result()) for future in as_completed(order))
         except BrokenProcessPool:
@@ -122,9 +143,14 @@ def _completed(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Comp
             raise
 
 
-def run_jobs(work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute, title: str = "") -> list[Result]:
-    """Apply ``work`` to each job and return the results in the jobs' order. A title shows progress."""
-    if not jobs:
-        return []
-    results = dict(with_bar(_completed(work, jobs, compute), len(jobs), title))
+def run_jobs(
+    work: Callable[[Job], Result], jobs: Sequence[Job], compute: Compute, title: str = "", imports: Imports = None
+) -> list[Result]:
+    """Apply ``work`` to each job and return the results in the jobs' order. A title shows progress.
+
+    ``imports`` loads the libraries that the jobs need. It is called where workers can share them.
+    """
+    if not jobs or _in_worker:
+        return [work(job) for job in jobs]
+    results = dict(with_bar(_completed(work, jobs, compute, imports), len(jobs), title))
     return [results[index] for index in range(len(jobs))]

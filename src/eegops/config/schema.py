@@ -43,6 +43,10 @@ class Params(Settings):
     """The seed of weights, batches and augmentation."""
     split_seed: Seed = 0
     """The seed of the folds."""
+    max_epochs_mb: Count = added(50)
+    """Epochs past this size, for one way of cleaning a dataset, are not kept but cut from the recordings when they are
+    needed. Those that `training.augment` draws from are always kept.
+    """
     max_tensor_mb: Count = 256
     """Scalp images past this size are stored as band powers and rendered batch by batch, with the same values."""
     compute: Compute = Compute()

@@ -45,6 +45,15 @@ def epoch_shape(survey: Survey, cut: Cut, planes: int, where: object) -> Signals
     return Signals(channels, sfreq, round(seconds * sfreq), tuple(survey.bands), 1 if survey.bands else planes)
 
 
+def stored_bytes(survey: Survey, cut: Cut, planes: int, where: object) -> float:
+    """About how large a store of these epochs is. Windows that overlap share their samples."""
+    signals = epoch_shape(survey, cut, planes, where)
+    each: float = len(signals.bands) or signals.n_times
+    if cut.window and not signals.bands:
+        each = (cut.duration or survey.trials["duration"].mean() - cut.start) * signals.sfreq
+    return 4 * survey.n_trials * signals.planes * len(signals.channels) * each
+
+
 def _first_seen(rows: pd.DataFrame, seen: set[int], name: str, notes: list[str]) -> pd.DataFrame:
     repeated = rows["content"].duplicated().to_numpy() | np.array(
         [content in seen for content in rows["content"]], bool
@@ -58,16 +67,23 @@ def _first_seen(rows: pd.DataFrame, seen: set[int], name: str, notes: list[str])
 
 
 def write_epochs(
-    folder: Path, dataset: Dataset, survey: Survey, cut: Cut, clean: Cleaner, target: Path, where: object
+    folder: Path,
+    dataset: Dataset,
+    survey: Survey,
+    cut: Cut,
+    clean: Cleaner,
+    target: Path,
+    where: object,
+    files: Sequence[str] | None = None,
 ) -> list[str]:
-    """Write a store of epochs, one file at a time. Returns a note for all that was left out."""
+    """Write a store of epochs, from all files or just these. Returns a note for all that was left out."""
     signals, contents = epoch_shape(survey, cut, clean.planes, where), contents_of(folder, dataset)
     writer = StoreWriter(target)
     notes: list[str] = []
     seen: set[int] = set()
     kept: Counter[str] = Counter()
     rejected: Counter[str] = Counter()
-    for name in survey.files:
+    for name in files or survey.files:
         try:
             for epochs in contents.epochs(name, survey.trials, signals, cut, clean):
                 notes += [f"{epochs.name}: {note}" for note in epochs.notes]
@@ -83,7 +99,7 @@ def write_epochs(
             f"{rejected[name]} of {rejected[name] + kept[name]} in class {name}" for name in survey.classes
         )
         notes.insert(0, f"epochs over {clean.reject:g} µV from peak to peak are left out: {counts}")
-        if any(rejected[name] and not kept[name] for name in survey.classes):
+        if not files and any(rejected[name] and not kept[name] for name in survey.classes):
             raise EegopsError(f"{where}: {notes[0]}. Raise `cleaning.reject`, or add a high-pass.")
     if not writer.n_rows:
         example = f" ({notes[0]})" if notes else ""

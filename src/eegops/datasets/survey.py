@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eegops.common.errors import EegopsError, some
 from eegops.common.tables import one_spelling
+from eegops.common.workers import IN_SERIES, Compute
 from eegops.datasets.contents import contents_of
 from eegops.datasets.contents.base import Survey
 from eegops.datasets.listing import list_recordings
@@ -26,7 +27,7 @@ def describes_recordings(name: str, dataset: Dataset) -> bool:
     return fnmatch(name, beside) or fnmatch(Path(name).name, beside)
 
 
-def survey_dataset(folder: Path, dataset: Dataset) -> Survey:
+def survey_dataset(folder: Path, dataset: Dataset, compute: Compute = IN_SERIES) -> Survey:
     """Read every file once."""
     listing = list_recordings(folder)
     names, notes = [], list(listing.notes)
@@ -40,7 +41,7 @@ def survey_dataset(folder: Path, dataset: Dataset) -> Survey:
             notes.append(f"{name}: left out: {reason}")
     if not names:
         raise EegopsError(f"{folder}: no recording matches `files: {dataset.files}`. Correct the pattern.")
-    survey = contents_of(folder, dataset).survey(names)
+    survey = contents_of(folder, dataset).survey(names, compute)
     trials = survey.trials.assign(label=one_spelling(survey.trials["label"].to_numpy(object)))
     survey = replace(survey, trials=trials, notes=notes + survey.notes)
     if len(survey.classes) < 2:

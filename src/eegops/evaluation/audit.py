@@ -18,7 +18,6 @@ from eegops.evaluation.permutations import Null, permuted_labels
 from eegops.evaluation.runs import Run, planned_runs
 from eegops.evaluation.timing import time_control
 from eegops.results.audits import UNITS, AuditRecord
-from eegops.results.epochs import open_epochs
 from eegops.results.index import read_index
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
@@ -29,8 +28,10 @@ def _refit(run: Run, plan: TrainPlan, labels: np.ndarray) -> float:
     """The run's score with its network trained, validated and tested on other labels."""
     from eegops.training.fit import fit
 
-    experiment, tensor, epochs = run.job.experiment, run.tensor(), open_epochs(run.root, run.job.epochs)
-    tensor.targets = epochs.targets = labels
+    experiment, tensor, epochs = run.job.experiment, run.tensor(), run.epochs_to_augment()
+    tensor.targets = labels
+    if epochs:
+        epochs.targets = labels
     train = partial(
         fit,
         tensor,

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from eegops.common.errors import EegopsError
 from eegops.common.files import digest
-from eegops.common.store import Store
-from eegops.datasets.epoching import write_epochs
+from eegops.config.plan import EpochSpec
 from eegops.evaluation.controls import Probes, eyes_explain
 from eegops.evaluation.runs import Run
 from eegops.evaluation.verdict import judge
 from eegops.representations.cleaning import Cleaning
 from eegops.results.audits import EyeProbe
-from eegops.results.epochs import open_epochs, read_survey
+from eegops.results.cutting import Cutting, using_epochs
 from eegops.results.index import read_index
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
-from eegops.results.raw import raw_folder
 from eegops.results.runs import RunRecord
 from eegops.results.verdicts import UNJUDGED, Verdict
 
@@ -26,14 +22,10 @@ from eegops.results.verdicts import UNJUDGED, Verdict
 @contextmanager
 def open_probes(run: Run, plan: TrainPlan) -> Iterator[Probes]:
     """Uncleaned, because filters and alignment would mix the channels, and hide where an effect comes from."""
-    root, dataset, experiment = run.root, run.job.dataset, run.job.experiment
-    with TemporaryDirectory(prefix="eegops-") as folder:
-        if experiment.cleaning == Cleaning():
-            epochs = open_epochs(root, run.job.epochs)
-        else:
-            raw, survey = raw_folder(root, dataset), read_survey(root, dataset)
-            write_epochs(raw, plan.datasets[dataset], survey, experiment.epochs, Cleaning(), Path(folder), run.job)
-            epochs = Store(Path(folder))
+    root, job = run.root, run.job
+    uncleaned = EpochSpec(dataset=job.dataset, cut=job.experiment.epochs, cleaning=Cleaning())
+    anew = Cutting(dataset=plan.datasets[job.dataset], spec=uncleaned).for_now(root)
+    with using_epochs(root, job.epochs) if job.experiment.cleaning == Cleaning() else anew as epochs:
         held_out = epochs.rows[run.holdout_unit].isin(run.held_out).to_numpy()
         yield Probes(epochs, run.design, run.protocol, run.split_seed, held_out)
 

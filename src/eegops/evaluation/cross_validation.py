@@ -14,6 +14,7 @@ from eegops.evaluation.runs import Run
 from eegops.results.epochs import open_tensor
 from eegops.results.layout import Layout
 from eegops.results.plan import TrainPlan
+from eegops.training.fit import import_for
 from eegops.training.spec import Hardware
 
 
@@ -37,7 +38,7 @@ def _fingerprint(layout: Layout, plan: TrainPlan, task: FitTask) -> str:
     parts = [task.network["kind"], *own_kinds([task.network, task.training.plain()])]
     parts += [task.training.pretrained.source] if task.training.pretrained else []
     code = plan.code.fit, [plan.networks.get(part) for part in parts]
-    data = layout.tensors.content(task.tensor), layout.epochs.content(task.epochs)
+    data = layout.tensors.content(task.tensor), task.training.augment and layout.epochs.content(task.epochs)
     settings = task.network, task.training.plain(), task.seed, plan.threads, plan.hardware.devices
     return digest(code, data, settings, task.scored.tolist(), task.needs_weights)
 
@@ -58,4 +59,5 @@ def train_fits(root: Path, plan: TrainPlan, jobs: list[tuple[FitTask, str]], com
     # Long fits first, so that none is left to run alone.
     jobs = sorted(jobs, key=lambda job: -sizes[job[0].tensor] * len(job[0].rows[0]))
     work = partial(train_fit, root, plan.hardware, compute.checkpoint_seconds)
-    run_jobs(work, jobs, compute_for(plan.hardware, compute), title)
+    imports = partial(import_for, {task.network["kind"] for task, _ in jobs})
+    run_jobs(work, jobs, compute_for(plan.hardware, compute), title, imports)

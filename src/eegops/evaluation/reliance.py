@@ -12,13 +12,13 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from eegops.common.store import Signals
+from eegops.common.store import Signals, Store
 from eegops.evaluation.predictions import arrays_of
 from eegops.evaluation.runs import Run
 from eegops.models.estimators import is_estimator
 from eegops.representations import build_representation
 from eegops.representations.band_power import split_into_bands
-from eegops.results.epochs import open_epochs
+from eegops.results.cutting import using_epochs
 
 ALL = "all"
 _EXAMPLES = (8, 64)
@@ -60,9 +60,13 @@ def _operations(predict: Callable[[], object]) -> int:
 
 def held_out_reliance(run: Run, classify: Classify) -> tuple[pd.DataFrame, int]:
     """``measure_reliance`` of the run's model, on as many held-out examples as its speed allows; and their number."""
-    epochs = open_epochs(run.root, run.job.epochs)
+    with using_epochs(run.root, run.job.epochs, run.held_out_rows) as epochs:
+        return _reliance(run, classify, epochs)
+
+
+def _reliance(run: Run, classify: Classify, epochs: Store) -> tuple[pd.DataFrame, int]:
     size = build_representation(run.job.experiment.representation).trials_per_example()
-    rows = epochs.rows[epochs.rows[run.holdout_unit].isin(run.held_out)]
+    rows = run.held_out_rows(epochs.rows)
     cells = rows.groupby(["recording", "label"], observed=True)
     groups = [own[i : i + size] for own in cells.indices.values() for i in range(0, len(own) - size + 1, size)]
 

@@ -19,7 +19,7 @@ from eegops.protocols.folds import at_positions, make_folds
 from eegops.protocols.provenance import label_of_subjects, labels_belong_to_subjects
 from eegops.protocols.spec import HOLDOUT, Protocol
 from eegops.protocols.splitter import Fold
-from eegops.results.epochs import open_tensor, read_design
+from eegops.results.epochs import open_epochs, open_tensor, read_design
 from eegops.results.holdout import Unit, held_out_units
 from eegops.results.plan import TrainPlan
 from eegops.results.runs import RunSettings, Split, model_name, run_name
@@ -68,6 +68,10 @@ class Run:
         """The tensor, opened anew so that no run holds on to its table."""
         return open_tensor(self.root, self.tensor_name)
 
+    def epochs_to_augment(self) -> Store | None:
+        """The epochs, if its fits make artificial ones."""
+        return open_epochs(self.root, self.job.epochs) if self.training.augment else None
+
     @property
     def design(self) -> Design:
         """The dataset's people and independent units."""
@@ -86,6 +90,10 @@ class Run:
     def held_out(self) -> set[str]:
         """The dataset's held-out subjects or trials."""
         return held_out_units(self.root, self.job.dataset, self.design.trials, self.holdout_unit)
+
+    def held_out_rows(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Those of these rows that are held out."""
+        return rows[rows[self.holdout_unit].isin(self.held_out)]
 
     def split(self, rows: pd.DataFrame, members: int = 1, rotate: bool = False) -> list[Fold]:
         """The protocol's folds over ``rows``."""

@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from eegops.common.settings import Count, Dropout
+from eegops.models.convolution import ChannelFilters, filter_channels
 from eegops.models.layers import Shape
 
 
@@ -38,21 +39,17 @@ class EegNet(nn.Module):
         self.depth = depth
         self.spatial = nn.Linear(channels, maps, bias=False)
         self.temporal = nn.Conv1d(1, filters, kernel, bias=False)
-        self.layers = nn.Sequential(
-            *(nn.BatchNorm1d(maps), nn.ELU(), nn.AvgPool1d(first), nn.Dropout(dropout), nn.ZeroPad1d((7, 8))),
-            *(nn.Conv1d(maps, maps, 16, groups=maps, bias=False), nn.Conv1d(maps, maps, 1, bias=False)),
+        self.layers = nn.Sequential(  # stored weights are named by their places, which the Identity keeps
+            *(nn.BatchNorm1d(maps), nn.ELU(), nn.AvgPool1d(first), nn.Dropout(dropout), nn.Identity()),
+            *(ChannelFilters(maps, 16), nn.Conv1d(maps, maps, 1, bias=False)),
             *(nn.BatchNorm1d(maps), nn.ELU(), nn.AvgPool1d(second), nn.Dropout(dropout), nn.Flatten()),
         )
         self.head = nn.Linear(maps * (samples // first // second), n_classes)
 
     def forward(self, batch: Tensor) -> Tensor:
         """(batch, channels, samples) to logits."""
-        mixed = torch.renorm(self.spatial.weight, 2, 0, 1.0) @ batch
-        taps = self.temporal.weight[:, 0].flip(1).repeat_interleave(self.depth, dim=0)
-        samples, kernel = batch.shape[2], taps.shape[1]
-        length = -(-(samples + kernel) // 64) * 64
-        spectra = torch.fft.rfft(mixed.float(), length) * torch.fft.rfft(taps.float(), length)
-        filtered = torch.fft.irfft(spectra, length)[..., kernel // 2 : kernel // 2 + samples]
+        mixed = torch.bmm(torch.renorm(self.spatial.weight, 2, 0, 1.0).expand(len(batch), -1, -1), batch)
+        filtered = filter_channels(mixed, self.temporal.weight[:, 0].repeat_interleave(self.depth, dim=0))
         return functional.linear(self.layers(filtered), torch.renorm(self.head.weight, 2, 0, 0.25), self.head.bias)
 
 

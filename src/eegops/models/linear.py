@@ -1,6 +1,7 @@
 """The base of the models that a solver fits: some features, and a linear layer on them."""
 
 from math import prod
+from typing import ClassVar
 
 from torch import Tensor, nn
 
@@ -12,7 +13,9 @@ ABSENT = -30.0  # the logit of a class that no training row has
 
 
 class Linear(nn.Module):
-    """A subclass has ``fit_linear``, and may have ``features`` with a ``fit_features``."""
+    """A subclass has ``fit_linear``, and one that ``makes_features`` has ``features`` and may have ``fit_features``."""
+
+    makes_features: ClassVar[bool] = False
 
     def __init__(self, shape: Shape, n_classes: int) -> None:
         super().__init__()

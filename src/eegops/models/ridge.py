@@ -54,9 +54,8 @@ class Ridge(Linear):
         self.mirror: Tensor | None = None
 
     def use_mirror(self, mirror: Tensor) -> None:
-        """It holds for the example's own values, and not for features that a subclass makes of them."""
-        if type(self).features is Linear.features:
-            self.mirror = mirror
+        """It holds for the example's own values, and so not for a model that makes other features of them."""
+        self.mirror = None if self.makes_features else mirror
 
     def _fits(self, inputs: Tensor, targets: Tensor) -> Iterator[tuple[Tensor, float]]:
         """Candidate weights, each with its cost under the priors."""

@@ -12,6 +12,7 @@ from eegops.models.tangent import mean_whitening, no_whitening, tangent_size, ta
 class InTangentSpace(Linear):
     """Takes (planes, channels, channels). Each plane's reference is the training rows' Riemannian mean."""
 
+    makes_features = True
     whitening: Tensor
 
     def features(self, batch: Tensor) -> Tensor:

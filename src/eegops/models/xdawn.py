@@ -27,6 +27,7 @@ class Xdawn(Ridge):
         penalty: The penalty, in units of an example's mean squared length; by default the best on validation rows.
     """
 
+    makes_features = True
     spatial: Tensor
     evoked: Tensor
     whitening: Tensor

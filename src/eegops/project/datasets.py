@@ -59,7 +59,7 @@ def adopt_folder(root: Path, source: Path, name: str, dataset: Any, replace: boo
                 target.rename(Path(scratch) / ".earlier")
             copy.rename(target)
     match_scm(root)
-    run_dvc(root, "add", "--quiet", str(target.relative_to(root)))
+    run_dvc(root, "add", "--quiet", "--no-relink", str(target.relative_to(root)))
     write_yaml(path, dataset)
     set_params(root, {"data": "own"})
     return path

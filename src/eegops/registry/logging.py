@@ -4,11 +4,13 @@ import getpass
 import math
 import os
 import re
+import shutil
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from eegops.common.environment import redact
@@ -91,6 +93,12 @@ def log(
     while metrics or listed or marks:
         client.log_batch(run_id, metrics[:_BATCH], listed[:100], marks)
         metrics, listed, marks = metrics[_BATCH:], listed[100:], []
+
+
+def log_file(client: Any, run_id: str, path: Path) -> None:
+    """Add a file to a run. It goes through a copy, or MLflow could not replace one that DVC has made read-only."""
+    with TemporaryDirectory(prefix="eegops-") as folder:
+        client.log_artifact(run_id, str(shutil.copyfile(path, Path(folder, path.name))))
 
 
 def logged_steps(client: Any, run: Any, key: str) -> int:

@@ -130,7 +130,7 @@ class TrackedRun:
         logging.log(self.client, parent.id, logging.scores(record.metrics, ended), {"data": data}, tags)
         for path in sorted((Layout(self.root).runs / record.name).iterdir()):
             if path.suffix != ".json":
-                self.client.log_artifact(parent.id, str(path))
+                logging.log_file(self.client, parent.id, path)
         self.client.set_tag(parent.id, logging.KEY, key)
         return parent.id
 

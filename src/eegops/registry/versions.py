@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from eegops.common.errors import EegopsError, suggest
-from eegops.registry.logging import KEY
+from eegops.registry.logging import KEY, log_file
 from eegops.registry.projects import own_model
 from eegops.registry.pyfunc import save_pyfunc
 from eegops.registry.tracking import or_none, tracking_uri
@@ -86,7 +86,7 @@ def _create_version(client: Any, name: str, package: Path, run_id: str, tags: di
         client.log_model_artifacts(logged.model_id, str(Path(folder) / "model"))
     client.finalize_logged_model(logged.model_id, "READY")
     client.log_outputs(run_id, [LoggedModelOutput(logged.model_id, 0)])
-    client.log_artifact(run_id, str(package / CARD))
+    log_file(client, run_id, package / CARD)
     card = read_card(package)[:5000]
     version = client.create_model_version(
         name, logged.artifact_location, run_id, tags | facts, description=card, model_id=logged.model_id
@@ -96,10 +96,10 @@ def _create_version(client: Any, name: str, package: Path, run_id: str, tags: di
     return str(version.version)
 
 
-def register_version(client: Any, package: Path, key: str, run_id: str | Callable[[], str]) -> tuple[str, str, str]:
+def register_version(client: Any, package: Path, key: str, run_id: Callable[[], str]) -> tuple[str, str, str]:
     """Register a package as the challenger, unless it is a version already. Returns its name, version and alias.
 
-    ``run_id`` may be a function that makes the run, which only a new version needs.
+    ``run_id`` gives its run, and is called only for a new version.
     A version that has lost its run or its files is made again, and the new one takes its place.
     """
     model = read_package(package)
@@ -110,8 +110,7 @@ def register_version(client: Any, package: Path, key: str, run_id: str | Callabl
     if whole := [version for version in same if is_whole(client, version)]:
         number = str(whole[0].version)
     else:
-        run = run_id() if callable(run_id) else run_id
-        number = _create_version(client, name, package, run, same[0].tags if same else {KEY: key})
+        number = _create_version(client, name, package, run_id(), same[0].tags if same else {KEY: key})
     with alias_lock(client, name):
         champion = aliased(client, name, CHAMPION)
         stays = champion is not None and champion.tags.get(KEY) == key

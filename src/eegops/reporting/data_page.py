@@ -9,9 +9,12 @@ from eegops.config.plan import Job
 from eegops.datasets.contents.base import Survey
 from eegops.reporting.data_figures import draw_evoked, draw_spectra, summarise
 from eegops.representations.cleaning import Cleaning
-from eegops.results.epochs import open_epochs, open_tensor, read_survey
+from eegops.results.cutting import using_epochs
+from eegops.results.epochs import open_tensor, read_survey
 from eegops.results.layout import Layout
 from eegops.results.plan import DatasetText
+
+_MOST_RECORDINGS = 40
 
 
 @dataclass
@@ -48,18 +51,25 @@ def _class_counts(trials: pd.DataFrame, people_known: bool) -> pd.DataFrame:
     return table.drop(columns=[] if people_known else ["People"]).rename_axis("Class").reset_index()
 
 
+def _some_recordings(trials: pd.DataFrame) -> pd.DataFrame:
+    """A trial from each of an even sample of every class's recordings."""
+    by_class = trials.drop_duplicates(["label", "recording"]).groupby("label")
+    return pd.concat(own.iloc[:: -(-len(own) // _MOST_RECORDINGS)] for _, own in by_class)
+
+
 def make_data_page(root: Path, texts: dict[str, DatasetText], jobs: list[Job]) -> DataPage:
     """From all jobs on one dataset. The figures show the epochs that were changed least."""
     job = min(jobs, key=_changes)
-    name, epochs, survey = job.dataset, open_epochs(root, job.epochs), read_survey(root, job.dataset)
-    stores = [open_epochs(root, each) for each in dict.fromkeys(own.epochs for own in jobs)]
-    stores += [open_tensor(root, each) for each in dict.fromkeys(own.tensor for own in jobs)]
+    name, survey = job.dataset, read_survey(root, job.dataset)
+    stores = [open_tensor(root, each) for each in dict.fromkeys(own.tensor for own in jobs)]
     notes = list(dict.fromkeys(survey.notes + [note for store in stores for note in store.notes]))
     label, unit = (
         f"{name} (simulated)" if job.simulated else name,
         "aligned units" if job.experiment.cleaning.align else "µV",
     )
-    figures, summaries = [Layout(root).reports.figures / f"{name}.spectra.png"], summarise(epochs)
+    with using_epochs(root, job.epochs, _some_recordings) as epochs:
+        summaries = summarise(epochs)
+    figures = [Layout(root).reports.figures / f"{name}.spectra.png"]
     draw_spectra(summaries, epochs.signals, unit, f"The spectrum of each class\n{label}", figures[0])
     if not epochs.signals.bands:
         figures.append(figures[0].with_name(f"{name}.evoked.png"))

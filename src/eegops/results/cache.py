@@ -82,11 +82,20 @@ class Outputs:
         return stamp.fingerprint == fingerprint and stamp.content == _content(entry)
 
     @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """Yield an empty folder for the length of the block. ``keep_only`` removes those that a kill has left."""
+        folder = self._scratch() / uuid.uuid4().hex
+        folder.mkdir(parents=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    @contextmanager
     def building(self, name: str, fingerprint: str) -> Iterator[Path]:
         """Yield an empty folder that becomes the entry only if the block succeeds."""
-        scratch = self._scratch() / uuid.uuid4().hex
-        (scratch / "new").mkdir(parents=True)
-        try:
+        with self.scratch() as scratch:
+            (scratch / "new").mkdir()
             yield scratch / "new"
             Stamp(fingerprint=fingerprint, content=_content(scratch / "new")).write(scratch / "new" / STAMP)
             entry = self / name
@@ -94,8 +103,6 @@ class Outputs:
             if entry.exists():
                 entry.rename(scratch / "old")
             (scratch / "new").rename(entry)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
 
     def _scratch(self) -> Path:
         # Beside the stage's output, so that the rename stays on one file system and DVC never sees it.

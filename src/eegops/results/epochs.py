@@ -1,4 +1,4 @@
-"""data/epochs/: a survey of each dataset, and stores of its epochs; data/tensors/: the networks' inputs."""
+"""data/epochs/: a survey of each dataset, and its epochs or how to cut them; data/tensors/: the networks' inputs."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -54,7 +54,7 @@ def read_design(root: Path, dataset: str) -> Design:
 
 
 def open_epochs(root: Path, name: str) -> Store:
-    """A store of epochs."""
+    """A store of epochs that are kept, as all are that a fit augments."""
     return Store(Layout(root).epochs / name)
 
 

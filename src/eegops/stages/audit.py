@@ -1,12 +1,13 @@
 """Stage `audit`: the controls of each registered experiment, and what its model relies on."""
 
 from functools import partial
+from operator import call
 from pathlib import Path
 
 from eegops.common.environment import say
 from eegops.common.files import digest
 from eegops.common.tables import write_csv
-from eegops.common.workers import Compute, run_jobs
+from eegops.common.workers import IN_SERIES, Compute, run_jobs
 from eegops.config.configuration import Configuration
 from eegops.evaluation.audit import run_controls
 from eegops.evaluation.reliance import held_out_reliance
@@ -17,20 +18,27 @@ from eegops.results.layout import Layout
 from eegops.results.plan import AuditPlan, TrainPlan
 
 
-def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str | None, str]) -> None:
+def _draw_reliance(plan: TrainPlan, chosen: Run, folder: Path) -> None:
     from eegops.registry.predictor import open_predictor
     from eegops.reporting.reliance_figure import draw_reliance
 
-    chosen, headline, fingerprint = task
-    layout = Layout(chosen.root)
-    model = open_predictor(layout.models / chosen.model_name)
+    model = open_predictor(Layout(chosen.root).models / chosen.model_name)
     model.classify.hardware = plan.hardware
-    with layout.audits.building(chosen.model_name, fingerprint) as folder:
-        run_controls(chosen, plan, compute, headline=headline).write(folder / audits.FILE)
-        table, count = held_out_reliance(chosen, model.classify)
-        write_csv(folder / audits.RELIANCE_TABLE, table)
-        title = f"{model.package.experiments[0].record.title}, {count} held-out examples"
-        draw_reliance(table, title, folder / audits.RELIANCE_FIGURE)
+    table, count = held_out_reliance(chosen, model.classify)
+    write_csv(folder / audits.RELIANCE_TABLE, table)
+    title = f"{model.package.experiments[0].record.title}, {count} held-out examples"
+    draw_reliance(table, title, folder / audits.RELIANCE_FIGURE)
+
+
+def _write_controls(plan: TrainPlan, chosen: Run, headline: str | None, folder: Path) -> None:
+    run_controls(chosen, plan, IN_SERIES, headline=headline).write(folder / audits.FILE)
+
+
+def _audit(plan: TrainPlan, compute: Compute, task: tuple[Run, str | None, str]) -> None:
+    chosen, headline, fingerprint = task
+    with Layout(chosen.root).audits.building(chosen.model_name, fingerprint) as folder:
+        halves = partial(_draw_reliance, plan, chosen, folder), partial(_write_controls, plan, chosen, headline, folder)
+        run_jobs(call, halves, compute)
 
 
 def run(root: Path) -> None:

@@ -1,50 +1,68 @@
 """Stage `epoch`: survey each dataset, then clean and cut its recordings in each way that is needed."""
 
+import math
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from eegops.common.environment import say
-from eegops.common.errors import condensed
+from eegops.common.environment import say_notes
 from eegops.common.files import digest
-from eegops.common.workers import run_jobs
+from eegops.common.workers import Compute, run_jobs
 from eegops.config.params import read_params
-from eegops.datasets.epoching import write_epochs
+from eegops.datasets.epoching import stored_bytes
 from eegops.datasets.survey import survey_dataset
+from eegops.results.cutting import Cutting
 from eegops.results.epochs import read_survey, write_survey
 from eegops.results.layout import Layout
 from eegops.results.plan import EpochPlan
 from eegops.results.raw import raw_folder, read_source
 
-_NOTES_SHOWN = 6
 
-
-def _survey(root: Path, plan: EpochPlan, task: tuple[str, str]) -> list[str]:
-    survey = survey_dataset(raw_folder(root, task[0]), plan.datasets[task[0]])
+def _survey(root: Path, plan: EpochPlan, compute: Compute, task: tuple[str, str]) -> list[str]:
+    survey = survey_dataset(raw_folder(root, task[0]), plan.datasets[task[0]], compute)
     with Layout(root).epochs.building(*task) as folder:
         write_survey(survey, folder)
     return survey.notes
 
 
+def _cutting(plan: EpochPlan, name: str, fingerprint: str) -> Cutting:
+    return Cutting(dataset=plan.datasets[plan.epochs[name].dataset], spec=plan.epochs[name], inputs=fingerprint)
+
+
 def _cut(root: Path, plan: EpochPlan, task: tuple[str, str]) -> list[str]:
-    spec = plan.epochs[task[0]]
-    raw, dataset, survey = raw_folder(root, spec.dataset), plan.datasets[spec.dataset], read_survey(root, spec.dataset)
     with Layout(root).epochs.building(*task) as folder:
-        return write_epochs(raw, dataset, survey, spec.cut, spec.cleaning, folder, f"dataset {spec.dataset}")
+        return _cutting(plan, *task).cut(root, folder)
+
+
+def _too_large(root: Path, plan: EpochPlan, name: str) -> bool:
+    spec = plan.epochs[name]
+    size = stored_bytes(read_survey(root, spec.dataset), spec.cut, spec.cleaning.planes, f"dataset {spec.dataset}")
+    return name not in plan.augmented and size > 1e6 * (plan.max_epochs_mb or math.inf)
 
 
 def build(root: Path, plan: EpochPlan) -> None:
-    """Make the surveys and epochs that are missing or outdated."""
+    """Make the surveys and epochs that are missing or outdated. Of large epochs, only note how they are cut."""
     outputs, compute = Layout(root).epochs, read_params(root).compute
+
+    def make(work: Callable[[tuple[str, str]], list[str]], tasks: list[tuple[str, str]], title: str) -> None:
+        for (name, _), notes in zip(tasks, run_jobs(work, tasks, compute, title), strict=True):
+            say_notes(name, notes)
+
     surveys = {name: digest(plan.code, d.plain(), read_source(root, name).hash) for name, d in plan.datasets.items()}
-    epochs = {name: digest(surveys[spec.dataset], spec.model_dump(mode="json")) for name, spec in plan.epochs.items()}
-    for title, fingerprints, make in (("Surveys", surveys, _survey), ("Epochs", epochs, _cut)):
-        stale = [task for task in fingerprints.items() if not outputs.is_fresh(*task)]
-        for (name, _), notes in zip(stale, run_jobs(partial(make, root, plan), stale, compute, title), strict=True):
-            notes = condensed(notes)
-            for note in sorted(notes, key=lambda text: "left out" not in text)[:_NOTES_SHOWN]:
-                say(f"{name}: {note}")
-            if len(notes) > _NOTES_SHOWN:
-                say(f"{name}: {len(notes) - _NOTES_SHOWN} more notes are in {outputs.folder}/{name}/ and in the report")
+    stale = [task for task in surveys.items() if not outputs.is_fresh(*task)]
+    make(partial(_survey, root, plan, compute), stale, "Surveys")
+    stale = []
+    for name, spec in plan.epochs.items():
+        too_large = _too_large(root, plan, name)
+        fingerprint = digest(surveys[spec.dataset], spec.model_dump(mode="json"), too_large)
+        if outputs.is_fresh(name, fingerprint):
+            continue
+        if too_large:
+            with outputs.building(name, fingerprint) as folder:
+                _cutting(plan, name, fingerprint).keep(folder)
+        else:
+            stale.append((name, fingerprint))
+    make(partial(_cut, root, plan), stale, "Epochs")
 
 
 def run(root: Path) -> None:

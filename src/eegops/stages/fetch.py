@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from eegops.common.environment import lasting_root, redact, say
 from eegops.common.errors import EegopsError, some
-from eegops.common.files import digest, folder_hash, hash_files
+from eegops.common.files import digest, folder_hash, hash_files, unlink_from_cache
 from eegops.common.workers import run_jobs
 from eegops.config.params import read_params
 from eegops.datasets.fetch import UnavailableError, fetch_public, in_mirror, mirror_state
@@ -75,7 +75,7 @@ def _try_fetch(root: Path, task: _Task) -> raw.Source | str:
 def _own_files(root: Path, source: SourcePlan) -> dict[str, str]:
     if not source.folder:
         return {}
-    folder = Layout(root).recordings / source.folder
+    unlink_from_cache(folder := Layout(root).recordings / source.folder)
     if not (files := hash_files(folder)):
         raise EegopsError(f"{folder} is missing or empty. Put the recordings there, or run `dvc pull`.")
     return files

@@ -61,7 +61,7 @@ def run(root: Path) -> None:
             for name, model in index.models.items():
                 key = digest(layout.models.content(name))
                 known_as, versions[name], alias = register_version(
-                    client, layout.models / name, key, run_ids[model.run]
+                    client, layout.models / name, key, partial(run_ids.__getitem__, model.run)
                 )
                 say(f"models:/{known_as}@{alias} is version {versions[name]}")
     Registered(runs=run_ids, models=versions, project=project_name(lasting_root())).write(layout.registered)

@@ -2,8 +2,11 @@
 
 import shutil
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
+from operator import call
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -37,9 +40,11 @@ def run(root: Path) -> None:
         grouped[record.model_name].append(record)
     compute = read_params(root).compute.on_this_machine()
     plan, jobs = ReportPlan.of(root), TrainPlan.of(root).jobs
-    sections = run_jobs(partial(make_section, root, plan, index), list(grouped.values()), compute)
     datasets = [[job for job in jobs if job.dataset == name] for name in dict.fromkeys(r.dataset for r in records)]
-    pages = run_jobs(partial(make_data_page, root, plan.datasets), datasets, compute)
+    parts: list[Callable[[], Any]] = [partial(make_section, root, plan, index, own) for own in grouped.values()]
+    parts += [partial(make_data_page, root, plan.datasets, own) for own in datasets]
+    made = run_jobs(call, parts, compute)
+    sections, pages = made[: len(grouped)], made[len(grouped) :]
     write_csv(reports.comparisons, pd.concat([section.compared for section in sections]))
     write_text(reports.page, render_report(sections, pages, unavailable(root)))
     say(f"Wrote {reports.page.relative_to(root)} and {reports.leaderboard.relative_to(root)}")

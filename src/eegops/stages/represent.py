@@ -1,5 +1,6 @@
 """Stage `represent`: turn epochs into the tensors that networks read."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from eegops.common.environment import say
+from eegops.common.environment import say_notes
 from eegops.common.files import digest
 from eegops.common.store import Store, StoreWriter, render
 from eegops.common.workers import run_jobs
@@ -15,7 +16,7 @@ from eegops.config.configuration import Configuration
 from eegops.config.plan import TensorSpec
 from eegops.representations import build_representation
 from eegops.representations.base import Representation, represent
-from eegops.results.epochs import open_epochs
+from eegops.results.cutting import are_kept, using_epochs
 from eegops.results.layout import Layout
 from eegops.results.plan import RepresentPlan
 from eegops.training.augment import recombine
@@ -50,15 +51,24 @@ def write_tensor(epochs: Store, spec: TensorSpec, max_mb: int, target: Path) -> 
             f"{name}: {count} trials left out: they fill no group of {size}" for name, count in spare.items() if count
         ]
     writer.close(
-        signals, basis if deferred else None, classes=epochs.classes, representation=spec.representation, notes=notes
+        signals,
+        basis if deferred else None,
+        classes=epochs.classes,
+        representation=spec.representation,
+        notes=epochs.notes + notes,
     )
     return notes
 
 
-def _build(root: Path, plan: RepresentPlan, task: tuple[str, str]) -> list[str]:
-    spec = plan.tensors[task[0]]
-    with Layout(root).tensors.building(*task) as folder:
-        return write_tensor(open_epochs(root, spec.epochs), spec, plan.max_tensor_mb, folder)
+def _build(root: Path, plan: RepresentPlan, tasks: list[tuple[str, str]]) -> dict[str, list[str]]:
+    """Write tensors of the same epochs. Returns the notes that are new, by what they are on."""
+    source = plan.tensors[tasks[0][0]].epochs
+    with using_epochs(root, source) as epochs:
+        notes = {source: [] if are_kept(root, source) else epochs.notes}
+        for name, fingerprint in tasks:
+            with Layout(root).tensors.building(name, fingerprint) as folder:
+                notes[name] = write_tensor(epochs, plan.tensors[name], plan.max_tensor_mb, folder)
+    return notes
 
 
 def _fingerprint(root: Path, plan: RepresentPlan, spec: TensorSpec) -> str:
@@ -67,13 +77,15 @@ def _fingerprint(root: Path, plan: RepresentPlan, spec: TensorSpec) -> str:
 
 
 def build(root: Path, plan: RepresentPlan) -> None:
-    """Make the tensors that are missing or outdated."""
-    tasks = [(name, _fingerprint(root, plan, spec)) for name, spec in plan.tensors.items()]
-    stale = [task for task in tasks if not Layout(root).tensors.is_fresh(*task)]
-    made = run_jobs(partial(_build, root, plan), stale, Configuration(root).params.compute, "Tensors")
-    for (name, _), notes in zip(stale, made, strict=True):
-        for note in notes:
-            say(f"{name}: {note}")
+    """Make the tensors that are missing or outdated. Epochs that are not kept are cut once for all of theirs."""
+    jobs = defaultdict(list)
+    for name, spec in plan.tensors.items():
+        if not Layout(root).tensors.is_fresh(name, fingerprint := _fingerprint(root, plan, spec)):
+            jobs[name if are_kept(root, spec.epochs) else spec.epochs].append((name, fingerprint))
+    compute = Configuration(root).params.compute
+    for made in run_jobs(partial(_build, root, plan), list(jobs.values()), compute, "Tensors"):
+        for name, notes in made.items():
+            say_notes(name, notes)
 
 
 def run(root: Path) -> None:

@@ -1,11 +1,13 @@
 """Fit a recipe's `network`, and load what was fitted. Only a network of torch brings in torch and Lightning."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from eegops.common.store import Signals, Store
+from eegops.models import NETWORKS, network_class
 from eegops.models.estimators import is_estimator
 from eegops.training.estimator_fit import FittedEstimator, fit_estimator
 from eegops.training.fitted import Context, Fitted
@@ -26,6 +28,14 @@ def fit(
     from eegops.training.network_fit import fit_network
 
     return fit_network(tensor, network, settings, rows, seed, Context(**context))
+
+
+def import_for(kinds: Collection[str]) -> None:
+    """Import what fitting these networks needs. That of a user's own is left alone, as it may do anything."""
+    if ours := [network_class(kind) for kind in kinds if kind in NETWORKS.kinds]:
+        import eegops.training.network_fit
+    if not all(hasattr(network, "solve") for network in ours):
+        import eegops.training.phases  # noqa: F401
 
 
 def load_fitted(

@@ -22,7 +22,6 @@ from eegops.evaluation.cross_validation import compute_for
 from eegops.evaluation.fitting import seed_of
 from eegops.evaluation.runs import Run
 from eegops.protocols.spec import HOLDOUT
-from eegops.results.epochs import open_epochs
 from eegops.results.identity import project_name
 from eegops.results.searches import NOTE, SearchName, SearchNote, lock_file
 from eegops.tuning.space import Space, can_draw
@@ -118,7 +117,7 @@ class Search:
         if job.tensor != self.job.tensor:
             held.enter_context(self._prepare(planner, [job]))
             splits = _inner_splits(run)[0]
-        stores = run.tensor(), open_epochs(root, job.epochs)
+        stores = run.tensor(), run.epochs_to_augment()
         return Candidate(values, job.experiment.network, job.experiment.training, *stores, splits, earlier)
 
     def _finish_round(self, study: Any, trials: int, compute: Compute) -> None:

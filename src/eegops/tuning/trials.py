@@ -33,7 +33,7 @@ class Candidate:
     network: dict[str, Any]
     training: Training
     tensor: Store
-    epochs: Store
+    epochs: Store | None
     splits: Sequence[tuple[np.ndarray, np.ndarray]]
     earlier: list[FrozenTrial]
 

@@ -11,6 +11,7 @@ import pandas as pd
 from eegops.common.errors import EegopsError, some
 from eegops.common.store import Signals, StoreWriter
 from eegops.common.tables import TABLE_SUFFIXES, NotATableError, Table, one_spelling, parse_table
+from eegops.common.workers import Compute
 from eegops.datasets.channels import is_site, locate, standard_name
 from eegops.datasets.contents.base import Contents, Epochs, Survey
 from eegops.datasets.labels import name_classes
@@ -134,7 +135,7 @@ class BandTables(Contents):
         trials = trials.iloc[[int(event.onset) for event in named]]
         return bands, trials.assign(duration=self.dataset.epochs.duration or 1.0, label=[e.code for e in named])
 
-    def survey(self, names: list[str]) -> Survey:
+    def survey(self, names: list[str], compute: Compute) -> Survey:
         """The channels and bands are those of the first table."""
         tables, notes = [self._read(name) for name in names], []
         for bands, trials in tables:

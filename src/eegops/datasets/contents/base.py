@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from eegops.common.store import Signals, StoreWriter
+from eegops.common.workers import Compute
 from eegops.datasets.likeness.links import Links
 from eegops.datasets.preparation import Cleaner
 from eegops.datasets.spec import Cut, Dataset
@@ -72,7 +73,7 @@ class Contents(ABC):
     continuous = True
 
     @abstractmethod
-    def survey(self, names: list[str]) -> Survey:
+    def survey(self, names: list[str], compute: Compute) -> Survey:
         """Read each of these files once."""
 
     @abstractmethod

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,12 +55,18 @@ class Census:
 
     def __init__(self, folder: Path, dataset: Dataset, names: list[str]) -> None:
         self.folder, self.dataset = folder, dataset
-        self._table = cache(lambda file: FileTable(folder / file, names))
+        self._names = names
+        self._tables: dict[str, FileTable] = {}
         self._entries: list[_Entry] = []
         self._notes: list[str] = []
         self._codes: set[str] = set()
         self._not_signals: set[str] = set()
         self._refusal: NotARecordingError | None = None
+
+    def _table(self, file: Any) -> FileTable:
+        if file not in self._tables:
+            self._tables[file] = FileTable(self.folder / file, self._names)
+        return self._tables[file]
 
     def _name_of(self, what: str, file: str, recording: Recording) -> str | None:
         """A recording's `subject` or `session`."""
@@ -126,6 +132,14 @@ class Census:
                     Sketch.of(recording),
                 )
             )
+
+    def extend(self, later: "Census") -> None:
+        """Take in the files that another has read."""
+        self._entries += later._entries
+        self._notes += later._notes
+        self._codes |= later._codes
+        self._not_signals |= later._not_signals
+        self._refusal = self._refusal or later._refusal
 
     def _labelled(self) -> list[_Entry]:
         """The entries that have trials, with their events under class names."""

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from eegops.common.errors import counted
 from eegops.common.store import Signals, StoreWriter
+from eegops.common.workers import Compute, run_jobs
 from eegops.datasets.contents.base import Contents, Epochs, Survey
 from eegops.datasets.contents.census import Census
 from eegops.datasets.labels import part_names, read_in_dataset
@@ -16,6 +18,8 @@ from eegops.datasets.preparation import Cleaner, prepare
 from eegops.datasets.recording import Recording, content_hash
 from eegops.datasets.spec import Cut
 from eegops.datasets.windows import find_windows
+
+_SURVEY_JOBS = 16
 
 
 class WaveformEpochs(Epochs):
@@ -75,12 +79,20 @@ class WaveformEpochs(Epochs):
 class Waveforms(Contents):
     """A file holds a recording, or one for each of several people."""
 
-    def survey(self, names: list[str]) -> Survey:
+    def survey(self, names: list[str], compute: Compute) -> Survey:
         """Read each file, and keep what is needed to choose channels and trials."""
-        census = Census(self.folder, self.dataset, names)
-        for name in names:
-            census.add(name)
+        size = -(-len(names) // _SURVEY_JOBS)
+        parts = [names[start : start + size] for start in range(0, len(names), size)]
+        census, *others = run_jobs(partial(self._census, names), parts, compute)
+        for other in others:
+            census.extend(other)
         return census.survey()
+
+    def _census(self, names: list[str], part: list[str]) -> Census:
+        census = Census(self.folder, self.dataset, names)
+        for name in part:
+            census.add(name)
+        return census
 
     def epochs(self, name: str, trials: pd.DataFrame, signals: Signals, cut: Cut, clean: Cleaner) -> Iterator[Epochs]:
         """Read, clean and cut a file's recordings."""

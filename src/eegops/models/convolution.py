@@ -1,0 +1,40 @@
+"""A long filter for each channel, through the FFT."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+from torch.fft import irfft, rfft
+
+
+class _Convolution(torch.autograd.Function):
+    """The circular convolution of (batch, channels, n) with (channels, m). Autograd's own gradient is twice as slow."""
+
+    @staticmethod
+    def forward(ctx: Any, signals: Tensor, taps: Tensor, length: int) -> Tensor:
+        ctx.spectra, ctx.sizes = (rfft(signals, length), rfft(taps, length)), (signals.shape[-1], taps.shape[-1])
+        return irfft(ctx.spectra[0] * ctx.spectra[1], length)
+
+    @staticmethod
+    def backward(ctx: Any, *outer: Tensor) -> Any:
+        (signals, taps), spectrum, length = ctx.spectra, rfft(outer[0]), outer[0].shape[-1]
+        by_signals, by_taps = irfft(spectrum * taps.conj(), length), irfft((spectrum * signals.conj()).sum(0), length)
+        return by_signals[..., : ctx.sizes[0]], by_taps[..., : ctx.sizes[1]], None
+
+
+def filter_channels(signals: Tensor, weights: Tensor) -> Tensor:
+    """As ``conv1d`` with `padding="same"` and a group for each channel: (batch, channels, n) and (channels, m)."""
+    samples, kernel = signals.shape[2], weights.shape[1]
+    length = -(-max(samples + kernel // 2, kernel) // 32) * 32  # what wraps around stays in the part that is cut off
+    return _Convolution.apply(signals.float(), weights.flip(1).float(), length)[..., kernel // 2 :][..., :samples]
+
+
+class ChannelFilters(nn.Conv1d):
+    """A filter for each channel, which keeps the number of samples."""
+
+    def __init__(self, channels: int, kernel: int) -> None:
+        super().__init__(channels, channels, kernel, groups=channels, bias=False)
+
+    def forward(self, input: Tensor) -> Tensor:
+        """(batch, channels, samples)."""
+        return filter_channels(input, self.weight[:, 0])
