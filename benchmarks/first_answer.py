@@ -1,8 +1,8 @@
 """What a new user waits for and stores: `python -m benchmarks.first_answer tutorial FOLDER | default`.
 
-`tutorial` follows docs/tutorial.md, on the FOLDER of twelve people that it downloads. `default` is `make repro` in a new
-copy of the checkout, after set-up. An "import" is the median time of `python -c "import torch, pytorch_lightning"`, from
-before and after.
+`tutorial` follows docs/tutorial.md, on the FOLDER of twelve people that it downloads. `default` runs the simulated
+studies in a new copy of the checkout. An "import" is the median time of `python -c "import torch, pytorch_lightning"`,
+from before and after.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """MOABB's within-session benchmark of imagined left and right fists, by MOABB itself and by eegops.
 
-    EEGOPS_MIRROR=DIR python -m benchmarks.within_session [--subjects 10]
+    EEGOPS_MIRROR=DIR python -m benchmarks.within_session [--subjects 10] [--jobs 2]
 
 Both read DIR/physionet-imagery-full, through MOABB's own loader, and get the same pipelines and seed. It fails if a
 mean AUC differs by more than a point.
@@ -12,11 +12,14 @@ import os
 import sys
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
+
+from benchmarks.harness import processor
 
 SEED = 42
 
@@ -57,13 +60,13 @@ def pipelines() -> dict[str, Any]:
     }
 
 
-def by_moabb(dataset: Any, models: dict[str, Any], home: Path) -> pd.Series:
+def by_moabb(dataset: Any, models: dict[str, Any], home: Path, jobs: int = 1) -> pd.Series:
     """The AUC of each pipeline and subject, as a mean over the folds."""
     from moabb.evaluations import WithinSessionEvaluation
     from moabb.paradigms import LeftRightImagery
 
     evaluation = WithinSessionEvaluation(
-        LeftRightImagery(), [dataset], random_state=SEED, hdf5_path=str(home), overwrite=True
+        LeftRightImagery(), [dataset], random_state=SEED, hdf5_path=str(home), overwrite=True, n_jobs=jobs
     )
     return evaluation.process(models).astype({"subject": str}).set_index(["pipeline", "subject"])["score"].sort_index()
 
@@ -89,8 +92,10 @@ def main() -> None:
     """Print both sides' scores and times."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--subjects", type=int, help="Take just the first so many.")
+    parser.add_argument("--jobs", type=int, default=1, help="MOABB's n_jobs; 1 is its default. eegops uses all cores.")
+    given = parser.parse_args()
     files = Path(os.environ.get("EEGOPS_MIRROR", ""), "physionet-imagery-full")
-    subjects = sorted(int(folder.name[1:]) for folder in files.glob("S*"))[: parser.parse_args().subjects]
+    subjects = sorted(int(folder.name[1:]) for folder in files.glob("S*"))[: given.subjects]
     if not subjects:
         sys.exit(f"{files} holds no subjects. Set EEGOPS_MIRROR.")
     warnings.simplefilter("ignore")
@@ -98,14 +103,15 @@ def main() -> None:
     scores, seconds = {}, {}
     with TemporaryDirectory() as folder:
         os.environ |= local_physionet(files, Path(folder))
-        for name, side in (("MOABB", by_moabb), ("eegops", by_eegops)):
+        for name, side in (("MOABB", partial(by_moabb, jobs=given.jobs)), ("eegops", by_eegops)):
             began = time.perf_counter()
             scores[name] = 100 * side(hand_runs(subjects), pipelines(), Path(folder, name))
             seconds[name] = round(time.perf_counter() - began)
     both = pd.DataFrame(scores)
     table = both.groupby("pipeline").mean()
     table["largest difference of a subject"] = (both["MOABB"] - both["eegops"]).abs().groupby("pipeline").max()
-    print(f"Mean AUC of {len(subjects)} subjects, within sessions; chance is 50\n{table.round(2)}\nSeconds: {seconds}")
+    print(f"Mean AUC of {len(subjects)} subjects, within sessions; chance is 50\n{table.round(2)}")
+    print(f"Seconds on {processor()}: {seconds}; eegops is {seconds['MOABB'] / seconds['eegops']:.1f} times as fast")
     if both.isna().any(axis=None) or (table["MOABB"] - table["eegops"]).abs().max() > 1:
         sys.exit("They differ by more than a point.")
 

@@ -3,8 +3,8 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
-from typing import Annotated, TypeVar
+from functools import cache, lru_cache, partial
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
@@ -59,15 +59,21 @@ def _thread_variables(threads: int) -> dict[str, str]:
     return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(_modules: int) -> Any:
+    """Finding the libraries that have threads takes as long as a small job, and only an import adds one."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 def _limited(work: Callable[[Job], Result], threads: int, own: OwnCode | None, job: Job) -> Result:
     # A fixed thread count keeps the order of floating-point sums, wherever the job runs.
-    from threadpoolctl import threadpool_limits
-
     switch_own_code(own)
     os.environ.update(_thread_variables(threads))  # for the libraries that the job has yet to import
     if "torch" in sys.modules:
         sys.modules["torch"].set_num_threads(threads)
-    with threadpool_limits(threads):
+    with _thread_pools(len(sys.modules)).limit(limits=threads):
         return work(job)
 
 

@@ -1,7 +1,6 @@
 """`eegops init`."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -16,7 +15,7 @@ from eegops.project.dvc import run_dvc
 from eegops.results.identity import project_name
 
 _IGNORED = "__pycache__/ /.venv /.eegops/ /dvc_plots/ /lightning_logs/ /data/ /results/ /reports/ /mlflow/ .env"
-_LINKS = '[cache]\n    type = "reflink,hardlink,copy"\n'
+_LINKS = '[cache]\n    type = "hardlink,copy"\n'
 _UPGRADES = "[pipelines]\n    always_changed: true  # DVC cannot see an upgrade of eegops; this stage looks for one"
 
 
@@ -65,4 +64,5 @@ def init_project(folder: Path) -> None:
     run_dvc(root, "init", "--quiet", *([] if (root / ".git").exists() else ["--no-scm"]))
     with (root / ".dvc" / "config").open("a", encoding="utf-8") as config:
         config.write(("" if config.tell() else "[core]\n") + "    analytics = false\n    check_update = false\n")
-        config.write(_LINKS if os.name == "posix" else "")  # Windows cannot replace a file that is read-only
+        # On a Mac DVC's copies already share their blocks, and Windows cannot replace a file that is read-only.
+        config.write(_LINKS if sys.platform == "linux" else "")

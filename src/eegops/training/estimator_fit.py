@@ -14,9 +14,11 @@ from eegops.common.skops_files import read_estimator, write_estimator
 from eegops.common.store import Store
 from eegops.models.estimators import build_estimator, modules_of
 from eegops.training.fitted import Context, Fitted
+from eegops.training.shared_steps import SharedSteps
 from eegops.training.spec import Hardware
 
 _BLOCK = 1024
+_TRIED_ROWS = 3
 
 
 @contextmanager
@@ -39,12 +41,15 @@ class FittedEstimator:
     is_small: ClassVar[bool] = False
     estimator: Any
     n_classes: int
+    shared: SharedSteps | None = None
 
     def _scores(self, values: np.ndarray) -> np.ndarray:
         """For the classes that it knows. Without probabilities of its own: the softmax of its margins, or its votes."""
         from scipy.special import softmax
 
         estimator = self.estimator
+        if self.shared:
+            estimator, values = estimator[len(self.shared.steps) :], self.shared(values)
         if hasattr(estimator, "predict_proba"):
             return estimator.predict_proba(values)
         if hasattr(estimator, "decision_function"):
@@ -86,13 +91,17 @@ class FittedEstimator:
         return cls(read_estimator(path, modules_of(network)), n_classes)
 
 
-def _fitted_on(rows: np.ndarray, estimator: Any, tensor: Store) -> FittedEstimator:
+def _fitted_on(rows: np.ndarray, estimator: Any, tensor: Store, shared: SharedSteps | None) -> FittedEstimator:
     from sklearn.base import clone
 
     with _explained(f"fit examples of shape {tensor.shape}"):
-        fresh = clone(estimator)
-        fresh.fit(tensor[rows].astype(np.float64), tensor.targets[rows])
-    return FittedEstimator(fresh, len(tensor.classes))
+        fresh, examples, classes = clone(estimator), tensor[rows].astype(np.float64), tensor.targets[rows]
+        if shared:
+            first = len(shared.steps)
+            fresh.steps[first:] = fresh[first:].fit(shared(examples), classes).steps
+        else:
+            fresh.fit(examples, classes)
+    return FittedEstimator(fresh, len(tensor.classes), shared)
 
 
 def _completed(estimator: Any, tensor: Store, seed: int) -> Any:
@@ -110,8 +119,11 @@ def fit_estimator(
 ) -> Fitted:
     """Fit on the training rows, to predict the validation rows. Then fit on both, as scikit-learn would."""
     estimator, validation = _completed(build_estimator(network), tensor, seed), np.sort(rows[1])
-    first = _fitted_on(rows[0], estimator, tensor)
+    tried = rows[0][:_TRIED_ROWS]
+    with _explained("fit"):
+        shared = SharedSteps.of(estimator, tensor[tried].astype(np.float64), tensor.targets[tried])
+    first = _fitted_on(rows[0], estimator, tensor, shared)
     if context.validation_only:
         return Fitted(first)
     said = first.probabilities(tensor.__getitem__, validation)
-    return Fitted(_fitted_on(np.union1d(*rows), estimator, tensor), validated=(validation, said))
+    return Fitted(_fitted_on(np.union1d(*rows), estimator, tensor, shared), validated=(validation, said))

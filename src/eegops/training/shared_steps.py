@@ -1,0 +1,85 @@
+"""The first steps of a scikit-learn pipeline that learn nothing, such as each epoch's covariance.
+
+They give an example the same values in every fold and pipeline, so a process works those out once.
+"""
+
+import sys
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegops.common.plugins import is_installed
+from eegops.datasets.recording import content_hash
+
+_MOST_BYTES = 300_000_000
+_counts: dict[str, int] = {}
+_values: dict[tuple[str, int], np.ndarray] = {}
+
+
+def _of_a_library(step: Any) -> bool:
+    """Whether its class is an installed library's, and none of its settings is a function or an object."""
+    file = getattr(sys.modules.get(type(step).__module__), "__file__", None)
+    if not (file and is_installed(Path(file)) and hasattr(step, "get_params")):
+        return False
+    return not any(callable(value) or hasattr(value, "__dict__") for value in step.get_params().values())
+
+
+def _each_on_its_own(step: Any, examples: np.ndarray, classes: np.ndarray) -> np.ndarray | None:
+    """The step's values, if fitting leaves it unchanged and an example's values do not depend on the others."""
+    import joblib
+    from sklearn.base import clone
+
+    try:
+        fitted = clone(step)
+        before = joblib.hash(fitted)
+        together = fitted.fit_transform(examples.copy(), classes)
+        if joblib.hash(fitted) != before or not isinstance(together, np.ndarray):
+            return None
+        alone = np.concatenate([clone(step).transform(example[None].copy()) for example in examples])
+    except Exception:  # a step that learns may refuse so few rows, and a broken one fails again in the fit
+        return None
+    return together if np.array_equal(together, alone) else None
+
+
+@dataclass(frozen=True)
+class SharedSteps:
+    """The first ``steps`` of a pipeline, and the hash of their settings and of the shape of their input."""
+
+    steps: list[Any]
+    key: str
+
+    @classmethod
+    def of(cls, estimator: Any, examples: np.ndarray, classes: np.ndarray) -> "SharedSteps | None":
+        """Try a pipeline's steps on a few examples. Only those of installed libraries are taken.
+
+        The user's own code may be edited while this process lives, or depend on its batch in ways that do not show.
+        """
+        import joblib
+        from sklearn.pipeline import Pipeline
+
+        candidates = [step for _, step in estimator.steps[:-1]] if type(estimator) is Pipeline else []
+        steps, shape = list(takewhile(_of_a_library, candidates)), examples.shape[1:]
+        if (tried := joblib.hash((steps, shape))) not in _counts:
+            count = 0
+            while count < len(steps) and (values := _each_on_its_own(steps[count], examples, classes)) is not None:
+                count, examples = count + 1, values
+            _counts[tried] = count
+        steps = steps[: _counts[tried]]
+        return cls(steps, joblib.hash((steps, shape))) if steps else None
+
+    def __call__(self, examples: np.ndarray) -> np.ndarray:
+        """What the steps make of these examples."""
+        keys = [(self.key, content_hash(example)) for example in examples]
+        found = {key: _values[key] for key in keys if key in _values}
+        if new := [place for place, key in enumerate(keys) if key not in found]:
+            values = examples[new]
+            for step in self.steps:
+                values = step.transform(values)
+            if values.nbytes + sum(each.nbytes for each in _values.values()) > _MOST_BYTES:
+                _values.clear()
+            found |= zip([keys[place] for place in new], values, strict=True)
+            _values.update(found if values.nbytes <= _MOST_BYTES else {})
+        return np.stack([found[key] for key in keys])
