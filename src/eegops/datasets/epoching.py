@@ -51,7 +51,7 @@ def stored_bytes(survey: Survey, cut: Cut, planes: int, where: object) -> float:
     each: float = len(signals.bands) or signals.n_times
     if cut.window and not signals.bands:
         each = (cut.duration or survey.trials["duration"].mean() - cut.start) * signals.sfreq
-    return 4 * survey.n_trials * signals.planes * len(signals.channels) * each
+    return float(4 * survey.n_trials * signals.planes * len(signals.channels) * each)
 
 
 def _first_seen(rows: pd.DataFrame, seen: set[int], name: str, notes: list[str]) -> pd.DataFrame:
