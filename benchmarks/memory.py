@@ -57,7 +57,8 @@ def peaks(root: Path, seconds: int, model: Path | None) -> dict[str, int]:
     write_edf(file := root / "recordings/own/s1/a.edf", seconds)
     write_yaml(root / "pipelines/datasets/own.yaml", {"folder": "own", "labels": {"from": "annotations"}})
     write_yaml(root / "pipelines/own.yaml", {"experiments": {"own": EXPERIMENT}})
-    write_yaml(root / "params.yaml", {"data": "own", "studies": ["own"], "compute": {"workers": 1}})
+    params = {"data": "own", "studies": ["own"], "compute": {"workers": 1}, "max_epochs_mb": 1000}
+    write_yaml(root / "params.yaml", params)
     stages = ("plan", "fetch", "epoch") + (() if model else ("represent", "train"))
     epoch = {stage: peak(root, "stage", stage) for stage in stages}["epoch"]
     predict = peak(root, "predict", model or root / "results/models/own-own", file)

@@ -90,6 +90,19 @@ def test_dvc_finds_eegops_under_any_shell_and_an_upgrade_reruns_what_it_changed(
     assert re.findall(r"Running stage '(\w+)'", output) == ["plan", "represent"]
 
 
+@pytest.mark.slow
+def test_an_edit_of_a_recording_cannot_reach_its_earlier_version_in_the_cache(tmp_path):
+    shell(tmp_path, "eegops", "init", "study")
+    root = make_project(tmp_path / "study", {"folder": "toy", "simulate": None}, WITHOUT_TORCH, {"data": "own"})
+    (file := root / "recordings/toy/a.edf").parent.mkdir()
+    file.write_text("first")
+    shell(root, "dvc", "add", "recordings/toy")
+    shell(root, "dvc", "repro", "fetch")
+    file.write_text("second")
+    shell(root, "dvc", "checkout", "--force", "recordings/toy.dvc")
+    assert file.read_text() == "first"
+
+
 def test_repro_looks_for_an_upgrade_itself_and_force_rebuilds_from_a_stage_on(tmp_path, monkeypatch):
     root, calls = make_project(tmp_path, recipe={"protocols": {"cross-subject": {"run_folds": 1}}}), []
     run_stages(root)

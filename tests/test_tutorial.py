@@ -84,6 +84,10 @@ def test_the_tutorial(shared, tmp_path, origin):
         printed[command.split()[1]] = shell(project, "sh", "-c", command, programs=programs).stdout
     predicted = pd.read_csv(io.StringIO(printed["predict"]))
     assert list(predicted.columns) == ["recording", "onset", "predicted", "p_left", "p_right"] and len(predicted) == 15
+    files = [path.lstat() for path in project.rglob("*")]
+    recorded = [path.stat() for path in project.glob("recordings/*/*/*.edf")]
+    assert sum({file.st_ino: file.st_size for file in files}.values()) < 4 * sum(file.st_size for file in recorded)
+    assert {file.st_nlink for file in recorded} == {1}
     assert read_yaml(project / "recordings/imagery.dvc")["outs"][0]["md5"] in printed["trace"]
 
     project = project.rename(tmp_path / "renamed")

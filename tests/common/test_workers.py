@@ -30,7 +30,8 @@ def test_a_dask_worker_with_another_eegops_refuses_the_job():
 
 FAILS_EARLY = """
 import time
-from eegops.common.workers import Compute, run_jobs
+from eegops.common.workers import Compute, allow_forking, run_jobs
+{first}
 for size in (0, 0, 300_000):
     try:
         run_jobs(lambda job, large=bytes(size): time.sleep(0.002) or 1 / (job - 20), range(2000), Compute(workers=2))
@@ -39,6 +40,30 @@ for size in (0, 0, 300_000):
 """
 
 
-def test_a_failure_among_many_waiting_jobs_prints_no_traceback_of_the_pool():
-    done = subprocess.run([sys.executable, "-c", FAILS_EARLY], capture_output=True, text=True, timeout=120)
+@pytest.mark.parametrize("first", ["", "allow_forking()"])
+def test_a_failure_among_many_waiting_jobs_prints_no_traceback_of_the_pool(first):
+    done = subprocess.run(
+        [sys.executable, "-c", FAILS_EARLY.format(first=first)], capture_output=True, text=True, timeout=120
+    )
     assert (done.stdout, done.stderr) == ("failed\n" * 3, "")
+
+
+FORKS = """
+import os, sys
+from eegops.common.workers import Compute, allow_forking, run_jobs
+allow_forking()
+{before}
+def job(_):
+    return "wave" in sys.modules, set(run_jobs(lambda _: os.getpid(), range(2), Compute(workers=2))) == {{os.getpid()}}
+print(*set(run_jobs(job, range(4), Compute(workers=2, threads={threads}), imports=lambda: __import__("wave"))))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+@pytest.mark.parametrize(
+    ("before", "threads", "forked"), [("", 1, True), ("", 2, False), ("sys.modules['torch'] = os", 1, False)]
+)
+def test_workers_share_a_stages_imports_where_that_is_safe_and_start_no_workers_themselves(before, threads, forked):
+    code = FORKS.format(before=before, threads=threads)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == (f"({forked}, True)\n", "")

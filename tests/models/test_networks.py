@@ -7,6 +7,7 @@ from torch import nn
 
 from eegops import EegopsError
 from eegops.models import NETWORKS, build_network
+from eegops.models.convolution import filter_channels
 from eegops.training.fit import fit
 from eegops.training.spec import Pretrained, Training
 from eegops.training.standardised import StandardisedNetwork
@@ -98,6 +99,16 @@ def test_eegnet_filters_in_time_then_space_as_published():
     filtered = nn.functional.conv2d(nn.functional.pad(batch[:, None], (31, 32)), network.temporal.weight[:, :, None])
     spatial = torch.renorm(network.spatial.weight, 2, 0, 1)[:, None, :, None]
     torch.testing.assert_close(seen[0], nn.functional.conv2d(filtered, spatial, groups=8)[:, :, 0], atol=1e-5, rtol=0)
+
+
+@pytest.mark.parametrize(("samples", "kernel"), [(64, 16), (100, 64), (33, 7), (5, 64), (1, 16), (32, 1)])
+def test_filtering_through_the_fft_has_the_values_and_gradients_of_a_convolution(samples, kernel):
+    torch.manual_seed(0)
+    given = torch.randn(3, 4, samples, requires_grad=True), torch.randn(4, kernel, requires_grad=True)
+    padded, outer = nn.functional.pad(given[0], ((kernel - 1) // 2, kernel // 2)), torch.randn(3, 4, samples)
+    ours, theirs = filter_channels(*given), nn.functional.conv1d(padded, given[1][:, None], groups=4)
+    both = [(found, *torch.autograd.grad(found, given, outer)) for found in (ours, theirs)]
+    torch.testing.assert_close(*both, atol=1e-4, rtol=0)
 
 
 def test_the_shallow_network_filters_in_time_then_space_as_published():

@@ -37,7 +37,7 @@ def adapted_steps(
         early, later = (features_of(model, tensor.__getitem__, side) for side in (person.seen, person.test))
         before, after = (probabilities[np.searchsorted(fold.test, side)] for side in (person.seen, person.test))
         rows, labels = tensor.rows.iloc[person.seen], tensor.targets[person.seen]
-        used = [ranks_in_class(rows) < size for size in sizes]
+        used = ranks_in_class(rows) < np.array(sizes)[:, None]
         said.append([fit_correction(rows[own], labels[own], before[own], early[own])(after, later) for own in used])
     tests = np.concatenate([person.test for person in run.personal_folds[index]])
     for place, size in enumerate(sizes):

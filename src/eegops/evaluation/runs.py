@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,12 @@ def first_subjects(rows: pd.DataFrame, count: int | None) -> np.ndarray:
     if labels_belong_to_subjects(rows):
         labels = labels.iloc[np.argsort(labels.groupby(labels).cumcount().to_numpy(), kind="stable")]
     return np.flatnonzero(rows["subject"].isin(labels.index[:count]))
+
+
+class _Audited(NamedTuple):
+    folds: list[Fold]
+    findings: dict[str, str]
+    personal_folds: list[list[Fold]]
 
 
 @dataclass
@@ -122,10 +129,10 @@ class Run:
     @property
     def personal_folds(self) -> list[list[Fold]]:
         """Where the protocol adapts: for each fold, each test subject's first trials and their later ones."""
-        return self._audited[2]
+        return self._audited.personal_folds
 
     @cached_property
-    def _audited(self) -> tuple[list[Fold], dict[str, str], list[list[Fold]]]:
+    def _audited(self) -> _Audited:
         rows, experiment, protocol = self.rows(), self.job.experiment, self.protocol
         if experiment.decision == "subject" and not labels_belong_to_subjects(rows):
             raise EegopsError(f"{self.job}: `decision: subject` needs one label a subject. Remove it.")
@@ -149,17 +156,17 @@ class Run:
                 f"{self.job}: the protocol {self.protocol_name} leaks: {'; '.join(findings.values())}. "
                 "Use a clean protocol or, to mirror a paper, set `allow_leakage: true` on it."
             )
-        return folds, findings, personal
+        return _Audited(folds, findings, personal)
 
     @property
     def folds(self) -> list[Fold]:
         """The audited folds."""
-        return self._audited[0]
+        return self._audited.folds
 
     @property
     def findings(self) -> dict[str, str]:
         """Why the run is leaky; empty where it is clean."""
-        return self._audited[1]
+        return self._audited.findings
 
     def faults(self) -> Faults:
         """What is wrong with its design, short of a leak."""

@@ -33,6 +33,10 @@ def _revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory.from_config(_get_alembic_config("")).walk_revisions()]
 
 
+def _path_of(source: str) -> Path:
+    return Path(url2pathname(urlsplit(source).path))
+
+
 class EmbeddedStore:
     """The database and the artifacts in one folder."""
 
@@ -132,7 +136,7 @@ class EmbeddedStore:
         whole = {
             (name, str(number))
             for name, number, run_id, source in stored
-            if run_id in active and Path(url2pathname(urlsplit(source).path), "MLmodel").exists()
+            if run_id in active and (_path_of(source) / "MLmodel").exists()
         }
         return run_ids <= active and versions <= whole
 
@@ -154,6 +158,6 @@ class EmbeddedStore:
                 ).fetchall()
         except sqlite3.DatabaseError:
             return None
-        if len(sources) != 1 or (address := urlsplit(sources[0][0])).scheme != "file":
+        if len(sources) != 1 or urlsplit(sources[0][0]).scheme != "file":
             return None
-        return Path(url2pathname(address.path))
+        return _path_of(sources[0][0])

@@ -82,10 +82,8 @@ class Predictor:
         interpolate: bool = False,
     ) -> pd.DataFrame:
         """Label files, or all recordings in folders."""
-        options, given = (
-            Options(subject, events, step, reader or {}, interpolate),
-            [paths] if isinstance(paths, str | Path) else paths,
-        )
+        options = Options(subject, events, step, reader or {}, interpolate)
+        given = [paths] if isinstance(paths, str | Path) else paths
         answers = list(self.inputs.from_files(map(Path, given), lambda file: self._file(file, options)))
         if not answers:
             raise EegopsError("These paths hold no recording. Give files, or folders of them.")
