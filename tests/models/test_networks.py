@@ -7,7 +7,7 @@ from torch import nn
 
 from eegops import EegopsError
 from eegops.models import NETWORKS, build_network
-from eegops.models.convolution import filter_channels
+from eegops.models.fast_layers import ThinConv3d, filter_channels
 from eegops.training.fit import fit
 from eegops.training.spec import Pretrained, Training
 from eegops.training.standardised import StandardisedNetwork
@@ -109,6 +109,16 @@ def test_filtering_through_the_fft_has_the_values_and_gradients_of_a_convolution
     ours, theirs = filter_channels(*given), nn.functional.conv1d(padded, given[1][:, None], groups=4)
     both = [(found, *torch.autograd.grad(found, given, outer)) for found in (ours, theirs)]
     torch.testing.assert_close(*both, atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize(("depth", "kernel", "padding"), [(5, 3, 1), (6, 2, 0), (2, 3, (0, 1, 1)), (4, 3, 0)])
+def test_a_thin_volume_gets_the_values_and_gradients_of_a_3d_convolution(depth, kernel, padding):
+    layer = ThinConv3d(2, 3, kernel, padding=padding).double()
+    volumes = torch.randn(4, 2, 7, 6, depth).double().requires_grad_()
+    outputs = layer(volumes), nn.Conv3d.forward(layer, volumes)
+    torch.testing.assert_close(
+        *((each, *torch.autograd.grad(each.square().sum(), [volumes, *layer.parameters()])) for each in outputs)
+    )
 
 
 def test_the_shallow_network_filters_in_time_then_space_as_published():

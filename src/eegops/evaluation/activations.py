@@ -18,6 +18,18 @@ def reconstructions(model: StandardisedNetwork, examples: np.ndarray) -> np.ndar
     return torch.stack([images, torch.where(model.gain > 0, rebuilt / model.gain, 0) + model.mean]).numpy()
 
 
+def _uphill(layers: nn.Module, images: Tensor) -> Tensor:
+    """For each image, the smooth direction in which the filter of its number rises, with a mean square of 1."""
+    images, own = images.detach().requires_grad_(), torch.arange(len(images))
+    (slope,) = torch.autograd.grad(layers(images).mean(dim=(2, 3))[own, own].sum(), images)
+    # Real images are smooth. Pooling's gradient is not, and alone it would draw only noise.
+    rows, columns = (
+        nn.functional.avg_pool1d(torch.eye(size), 7, 1, 3, count_include_pad=False) for size in slope.shape[2:]
+    )
+    slope = fast_layout(rows.T @ slope.contiguous() @ columns)
+    return slope / (slope.square().mean(dim=(1, 2, 3), keepdim=True).sqrt() + 1e-30)
+
+
 def maximise_filters(branch: nn.Sequential, real: Tensor) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each convolution: the (filters, planes, h, w) inputs that excite its filters most, and which are dead.
 
@@ -31,13 +43,10 @@ def maximise_filters(branch: nn.Sequential, real: Tensor) -> list[tuple[np.ndarr
             continue
         upto, own = branch[: depth + 1], torch.arange(layer.out_channels)
         images = fast_layout(0.1 * torch.randn(len(own), *real.shape[1:], generator=generator))
-        for _ in range(ASCENT_STEPS):
-            images.requires_grad_()
-            (slope,) = torch.autograd.grad(upto(images)[own, own].mean(dim=(1, 2)).sum(), images)
-            # Real images are smooth. Pooling's gradient is not, and alone it would draw only noise.
-            slope = nn.functional.avg_pool2d(slope, 7, 1, 3, count_include_pad=False)
-            step = slope / (slope.square().mean(dim=(1, 2, 3), keepdim=True).sqrt() + 1e-30)
-            images = (images.detach() + 0.15 * step).clamp(-3, 3)
+        for number in range(ASCENT_STEPS):
+            if depth or not number:  # the first layer is linear, so its direction never changes
+                step = _uphill(upto, images)
+            images = (images + 0.15 * step).clamp(-3, 3)
         peak = torch.maximum(upto(images)[own, own].amax(dim=(1, 2)), upto(fast_layout(real)).amax(dim=(0, 2, 3)))
         # L2 shrinks an unused filter to nothing while its bias may stay positive: that is dead too.
         unmoved = upto(torch.cat([images[:1] * 0, images]))

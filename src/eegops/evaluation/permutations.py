@@ -21,11 +21,12 @@ def _orders(labels: np.ndarray) -> np.ndarray:
     own = labels == labels[0]
     if own.all():
         return labels[None]
-    rest, found = _orders(labels[~own]), []
-    for places in combinations(range(len(labels)), own.sum()):
-        found.append(np.full((len(rest), len(labels)), labels[0]))
-        found[-1][:, np.delete(np.arange(len(labels)), places)] = rest
-    return np.concatenate(found)
+    rest, places = _orders(labels[~own]), np.array(list(combinations(range(len(labels)), own.sum())))
+    others = np.ones((len(places), len(labels)), bool)
+    np.put_along_axis(others, places, False, axis=1)
+    found = np.full((len(places) * len(rest), len(labels)), labels[0])
+    found[others.repeat(len(rest), axis=0)] = np.tile(rest.ravel(), len(places))
+    return found
 
 
 class Dealer:

@@ -1,6 +1,7 @@
 """Paired tests of two models on the same trials."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,11 @@ def sign_flip_p(gains: np.ndarray) -> float:
     return float((sums >= gains.sum() - 1e-9).mean())
 
 
+@cache
+def _smallest_p(clusters: int) -> float:
+    return sign_flip_p(np.ones(clusters))
+
+
 def paired_test(first: pd.DataFrame, second: pd.DataFrame, new_people: bool = True) -> dict[str, float] | None:
     """The difference in accuracy on the trials that both tested, with a two-sided p and the least that it could be."""
     ours, theirs = (with_units(frame).assign(right=hits(frame)) for frame in (first, second))
@@ -42,7 +48,7 @@ def paired_test(first: pd.DataFrame, second: pd.DataFrame, new_people: bool = Tr
         "n_trials": len(gain),
         "n_units": len(sums),
         "p": min(1.0, 2 * sign_flip_p(sums if sums.sum() >= 0 else -sums)),
-        "smallest_p": min(1.0, 2 * sign_flip_p(np.ones(min(len(sums), _EXACT_CLUSTERS + 1)))),
+        "smallest_p": min(1.0, 2 * _smallest_p(min(len(sums), _EXACT_CLUSTERS + 1))),
     }
 
 

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from eegops.common.settings import Count, Dropout
-from eegops.models.convolution import ChannelFilters, filter_channels
+from eegops.models.fast_layers import ChannelFilters, filter_channels
 from eegops.models.layers import Shape
 
 

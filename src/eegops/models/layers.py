@@ -7,7 +7,10 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from eegops.models.fast_layers import ThinConv3d
+
 Shape = tuple[int, ...]
+_THIN = 6
 
 
 class Stack:
@@ -24,7 +27,7 @@ class Stack:
     ) -> None:
         """Without padding, unless ``same`` is set or an axis is shorter than the kernel."""
         padded = [same or size < kernel for size in self.space]
-        kind: Any = nn.Conv2d if len(self.space) == 2 else nn.Conv3d
+        kind: Any = nn.Conv2d if len(self.space) == 2 else ThinConv3d if self.space[2] <= _THIN else nn.Conv3d
         if kernel % 2 == 0 and any(padded):  # an even kernel takes its extra column at the end
             pad: Any = nn.ZeroPad2d if len(self.space) == 2 else nn.ZeroPad3d
             self.layers.append(pad(tuple(amount for on in reversed(padded) for amount in (0, int(on)))))

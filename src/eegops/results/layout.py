@@ -1,10 +1,12 @@
 """Where things lie in a project. dvc.yaml lists the same places."""
 
+from functools import lru_cache
 from pathlib import Path
 
 from eegops.results.cache import LOCAL, Outputs
 
 
+@lru_cache(maxsize=8)  # it is asked for several times a fit
 class Layout:
     """The folders and files under a project's ``root``."""
 

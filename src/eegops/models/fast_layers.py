@@ -1,10 +1,11 @@
-"""A long filter for each channel, through the FFT."""
+"""Layers with the values, gradients and weights of torch's own, for shapes on which those are slow on a CPU."""
 
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 from torch.fft import irfft, rfft
+from torch.nn import functional
 
 
 class _Convolution(torch.autograd.Function):
@@ -38,3 +39,19 @@ class ChannelFilters(nn.Conv1d):
     def forward(self, input: Tensor) -> Tensor:
         """(batch, channels, samples)."""
         return filter_channels(input, self.weight[:, 0])
+
+
+class ThinConv3d(nn.Conv3d):
+    """For volumes whose last axis is short. That axis joins the planes, and a 2D convolution does the work."""
+
+    def forward(self, input: Tensor) -> Tensor:
+        """(batch, planes, height, width, depth)."""
+        (count, _, height, width, depth), kernel = input.shape, self.kernel_size[2]
+        *around, margin = map(int, self.padding)
+        picks = functional.pad(torch.eye(depth).to(self.weight), (margin, margin)).unfold(1, kernel, 1)
+        weight = torch.einsum("ochwk,dek->eodchw", self.weight, picks).flatten(0, 1).flatten(1, 2)
+        planes = input.permute(0, 2, 3, 4, 1).reshape(count, height, width, -1).permute(0, 3, 1, 2)
+        output = functional.conv2d(
+            planes, weight, None if self.bias is None else self.bias.repeat(picks.shape[1]), 1, around
+        )
+        return output.unflatten(1, (picks.shape[1], -1)).permute(0, 2, 3, 4, 1)
