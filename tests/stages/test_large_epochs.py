@@ -1,8 +1,11 @@
 """Epochs past `max_epochs_mb` are cut when they are needed, and nothing else changes."""
 
+import contextlib
+
 import pandas as pd
 import pytest
 
+from eegops.project.tuning import tune
 from eegops.results.audits import read_audit
 from eegops.results.layout import Layout
 from support import assert_same_predictions, edit, make_project, modified, predictions_of, run_stages
@@ -42,3 +45,15 @@ def test_results_and_notes_are_those_of_kept_epochs_and_only_augmented_ones_stay
     assert_same_predictions(found[0][0], found[1][0])
     pd.testing.assert_frame_equal(found[0][1], found[1][1])
     assert found[0][2] == found[1][2] and found[0][2].run.split(".")[2] != "augmented"
+
+
+def test_a_search_leaves_the_epochs_that_another_experiment_augments(tmp_path):
+    searched = LINEAR | {"search": {"cleaning.highpass": {"choices": [None, 4]}}}
+    recipe = {"experiments": {"mlp": searched, "augmented": LINEAR | {"training": {"augment": {"per_label": 5}}}}}
+    root = make_project(tmp_path, {"simulate": {"trials": 40}}, recipe, {"max_epochs_mb": 1})
+    run_stages(root, ALL[:4])
+    before = modified(root / "data/epochs")
+    with contextlib.chdir(root):
+        trials = tune(root, None, "mlp", None, 4, None, None, None).trials
+    assert {trial.params["cleaning.highpass"] for trial in trials if trial.value} == {None, 4}
+    assert modified(root / "data/epochs") == before

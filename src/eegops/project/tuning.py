@@ -11,11 +11,20 @@ from typing import Any
 from eegops.common.environment import say
 from eegops.config.configuration import Configuration
 from eegops.config.plan import Job, Planner
+from eegops.results.cutting import are_kept
 from eegops.results.layout import Layout
+from eegops.results.plan import Plan
 from eegops.stages import epoch, fetch, represent
 from eegops.stages.plan import make_plan
 from eegops.tuning.search import Search, choose_experiment
 from eegops.tuning.space import search_space
+
+
+def _make_tensors(root: Path, plan: Plan) -> None:
+    """Epochs that are kept stay so: an experiment outside this plan may augment them."""
+    kept = [name for name in plan.epoch.epochs if (Layout(root).epochs / name).exists() and are_kept(root, name)]
+    epoch.build(root, plan.epoch.model_copy(update={"augmented": plan.epoch.augmented + kept}))
+    represent.build(root, plan.represent)
 
 
 @contextmanager
@@ -25,8 +34,7 @@ def _for_a_trial(planner: Planner, jobs: list[Job]) -> Iterator[None]:
     entries = [layout.epochs / name for name in planner.epochs] + [layout.tensors / name for name in planner.tensors]
     new = [entry for entry in entries if not entry.exists()]
     try:
-        epoch.build(planner.configuration.root, plan.epoch)
-        represent.build(planner.configuration.root, plan.represent)
+        _make_tensors(planner.configuration.root, plan)
         yield
     finally:
         for entry in new:
@@ -50,8 +58,7 @@ def tune(
     job = planner.job(*choose_experiment(configuration, study, experiment, dataset))
     space, plan = search_space(job, only), make_plan(planner, [job])
     fetch.build(root, plan.fetch)
-    epoch.build(root, plan.epoch)
-    represent.build(root, plan.represent)
+    _make_tensors(root, plan)
     compute = compute.model_copy(update={"workers": workers or compute.workers})
     searched = Search(configuration, job, space, _for_a_trial).run(trials, deadline, compute)
     say(f"To train and test it: eegops apply-best --study {job.study} --experiment {job.name} --dataset {job.dataset}")
