@@ -21,7 +21,7 @@ def controls_on(tmp_path, monkeypatch, dataset, protocol, experiment):
         "protocols": {"within-subject": {"kind": "within-subject", "allow_leakage": True, "run_folds": 1}},
         "experiments": {"mlp": {"only": ["toy"]}, "real": LOGISTIC | experiment | {"protocols": [protocol]}},
     }
-    root = make_project(tmp_path, recipe=recipe, params={"data": "public"})
+    root = make_project(tmp_path, recipe=recipe, params={"data": "public", "max_epochs_mb": 1000})
     shutil.copy(REPO / f"pipelines/datasets/{dataset}.yaml", root / "pipelines/datasets")
     monkeypatch.setenv("EEGOPS_MIRROR", str(SHARED))
     run_stages(root)

@@ -155,7 +155,6 @@ def test_runs_hold_what_the_ui_compares(client):
     assert "curve/val_loss" in names[0]
 
 
-@pytest.mark.slow
 def test_registering_again_changes_nothing_and_the_report_escapes_text(root, client):
     before = (root / "results/registered.json").read_text()
     run_stages(root, ("register", "audit", "report"))
