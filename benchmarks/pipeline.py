@@ -6,6 +6,7 @@
 import argparse
 import re
 import resource
+import shutil
 import subprocess
 import sys
 import time
@@ -100,6 +101,7 @@ def scale() -> pd.DataFrame:
         with TemporaryDirectory() as folder:
             root = Path(folder)
             size = {"subjects": subjects, "sessions": sessions, "trials": 200, "seconds": 5.5}
+            shutil.copytree(REPO / "pipelines/datasets", root / "pipelines/datasets")
             write_yaml(root / "pipelines/datasets/sim-attention.yaml", merge(dataset, {"simulate": size}))
             write_yaml(root / "pipelines/ssfi.yaml", recipe | {"experiments": {"cnn": cnn}})
             write_yaml(root / "params.yaml", {"studies": ["ssfi"], "compute": {"workers": 1}})

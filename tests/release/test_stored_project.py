@@ -75,6 +75,7 @@ def test_its_versions_give_their_recorded_predictions(root):
     for name, file in [("hands/1", EDF), ("hands/2", EDF), ("pair/1", EDF), ("bands/1", TABLE)]:
         model = eegops.load_model(f"models:/lab-{name}")
         assert (model.classes, model.channels[:2]) == (["left", "right"], ["C3", "C4"]) and model.sfreq > 0
+        assert model.signals.sfreq == model.sfreq
         assert_recorded(root, f"lab-{name.replace('/', '.')}", model.predict(file))
 
 

@@ -48,12 +48,12 @@ def test_results_and_notes_are_those_of_kept_epochs_and_only_augmented_ones_stay
 
 
 def test_a_search_leaves_the_epochs_that_another_experiment_augments(tmp_path):
-    searched = LINEAR | {"search": {"cleaning.highpass": {"choices": [None, 4]}}}
+    searched = LINEAR | {"search": {"cleaning.reference": {"choices": ["as-recorded", "average"]}}}
     recipe = {"experiments": {"mlp": searched, "augmented": LINEAR | {"training": {"augment": {"per_label": 5}}}}}
     root = make_project(tmp_path, {"simulate": {"trials": 40}}, recipe, {"max_epochs_mb": 1})
     run_stages(root, ALL[:4])
     before = modified(root / "data/epochs")
     with contextlib.chdir(root):
         trials = tune(root, None, "mlp", None, 4, None, None, None).trials
-    assert {trial.params["cleaning.highpass"] for trial in trials if trial.value} == {None, 4}
+    assert {trial.params["cleaning.reference"] for trial in trials if trial.value} == {"as-recorded", "average"}
     assert modified(root / "data/epochs") == before

@@ -36,8 +36,8 @@ class Model:
 
     def __init__(self, folder: Path, current_code: bool = False) -> None:
         self.folder, self.package, self._current_code = folder, read_package(folder), current_code
-        self.classes, signals = list(self.package.record.classes), self.package.signals
-        self.channels, self.sfreq = list(signals.channels), signals.sfreq
+        self.classes, self.signals = list(self.package.record.classes), self.package.signals
+        self.channels, self.sfreq = list(self.signals.channels), self.signals.sfreq
         code = isolate(self.package, folder, current_code)
         self._other_eegops = code is not None and code.places["eegops"] != PACKAGE.parent
         self.predictor: Any
