@@ -83,3 +83,13 @@ def test_a_title_and_a_footer_are_not_rows(tmp_path):
     (tmp_path / "t.csv").write_text("Study 1,,,\n" + "1.5,2.5,3.5,0.5\n2.5,1.5,0.5,3.5\n" * 2 + "End of export\n")
     table = parse_table(tmp_path / "t.csv")
     assert not table.named and list(table.numbers("1")) == [1.5, 2.5, 1.5, 2.5]
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_table(tmp_path, monkeypatch):
+    def exhausted(*arguments, **options):
+        raise pd.errors.ParserError("Error tokenizing data. C error: out of memory")
+
+    (tmp_path / "a.csv").write_text(CLEAN)
+    monkeypatch.setattr(pd, "read_csv", exhausted)
+    with pytest.raises(MemoryError):
+        read_table(tmp_path / "a.csv")

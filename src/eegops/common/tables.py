@@ -223,6 +223,8 @@ def parse_table(path: Path, text_columns: Collection[str] = ()) -> Table:
             low_memory=False,
         )
     except ValueError as error:
+        if "out of memory" in str(error):  # pandas's parser reports that as a fault of the table
+            raise MemoryError from None
         raise EegopsError(f"{path}: {first_line(error)}. Give every row the same columns.") from None
     frame.index = frame.index + first + 1
     _refuse_spill(path, frame, max(names, default=0) + 1, delimiter)
