@@ -62,8 +62,6 @@ def test_the_tutorial(shared, tmp_path, origin):
     programs, port, project = install(tmp_path, origin), free_port(), tmp_path / "study"
     shutil.copytree(shared("physionet-imagery"), tmp_path / "imagery")
     (tmp_path / "imagery/S012").rename(tmp_path / "S012")
-    for folder in () if FULL else sorted(tmp_path.glob("imagery/S*"))[8:]:
-        shutil.rmtree(folder)
     text = (REPO / "docs/tutorial.md").read_text().replace("5001", str(port))
     first, *commands = [
         line for block in re.findall(r"```console\n(.*?)```", text, re.S) for line in re.findall(r"(?m)^\$ (.*)", block)
