@@ -26,8 +26,7 @@ def open_probes(run: Run, plan: TrainPlan) -> Iterator[Probes]:
     uncleaned = EpochSpec(dataset=job.dataset, cut=job.experiment.epochs, cleaning=Cleaning())
     anew = Cutting(dataset=plan.datasets[job.dataset], spec=uncleaned).for_now(root)
     with using_epochs(root, job.epochs) if job.experiment.cleaning == Cleaning() else anew as epochs:
-        held_out = epochs.rows[run.holdout_unit].isin(run.held_out).to_numpy()
-        yield Probes(epochs, run.design, run.protocol, run.split_seed, held_out)
+        yield Probes(epochs, run.design, run.protocol, run.split_seed, run.is_held_out(epochs.rows))
 
 
 def needs_eye_probe(record: RunRecord) -> bool:

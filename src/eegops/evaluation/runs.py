@@ -98,9 +98,13 @@ class Run:
         """The dataset's held-out subjects or trials."""
         return held_out_units(self.root, self.job.dataset, self.design.trials, self.holdout_unit)
 
+    def is_held_out(self, rows: pd.DataFrame) -> np.ndarray:
+        """Which of these rows are held out."""
+        return rows[self.holdout_unit].isin(self.held_out).to_numpy()
+
     def held_out_rows(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Those of these rows that are held out."""
-        return rows[rows[self.holdout_unit].isin(self.held_out)]
+        return rows[self.is_held_out(rows)]
 
     def split(self, rows: pd.DataFrame, members: int = 1, rotate: bool = False) -> list[Fold]:
         """The protocol's folds over ``rows``."""
@@ -108,7 +112,7 @@ class Run:
         # A budget may leave subjects out of a comparison, but the registered model is for them all.
         kept = first_subjects(rows, None if is_holdout else self.job.limits.subjects)
         part = rows if len(kept) == len(rows) else rows.iloc[kept]
-        held = part[self.holdout_unit].isin(self.held_out).to_numpy() if is_holdout else None
+        held = self.is_held_out(part) if is_holdout else None
         try:
             folds = make_folds(part, self.design, self.protocol, self.split_seed, held, members, rotate)
         except EegopsError as error:

@@ -156,7 +156,7 @@ def score_run(run: Run) -> tuple[RunRecord, RunTables]:
     calibration = run.design.describe(pd.concat(curves, ignore_index=True)) if curves else None
     scores |= further_scores(predictions, folds) | validation_scores(validation) | curve_scores(calibration)
     near_eyes = {channel in NEAR_EYES for channel in tensor.signals.channels} == {True, False}
-    outside = validation[~validation[run.holdout_unit].isin(run.held_out)]
+    outside = validation[~run.is_held_out(validation)]
     if len(outside):
         scores["selection_score"] = validation_scores(outside)[f"val_{job.experiment.choose_by}"]
     record = RunRecord(
