@@ -6,7 +6,7 @@ The names in ``__all__`` and the command line are the public interface. Other su
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from eegops.common.environment import keep_private
+from eegops.common.environment import keep_private, spare_address_space
 from eegops.common.errors import EegopsError
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ _HOMES = {
 }
 
 keep_private()
+spare_address_space()
 
 
 def __getattr__(name: str) -> Any:

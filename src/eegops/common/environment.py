@@ -22,6 +22,15 @@ def keep_private() -> None:
         os.environ.setdefault(name, value)
 
 
+def spare_address_space() -> None:
+    """Arrow's allocator reserves a gigabyte that it may never use. Under `ulimit -d` or `-v`, that counts as used."""
+    if sys.platform == "linux":
+        import resource
+
+        if any(resource.getrlimit(each)[0] >= 0 for each in (resource.RLIMIT_DATA, resource.RLIMIT_AS)):
+            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
 def collect_garbage_seldom() -> None:
     """For processes of our own. Python's collector spends seconds on torch's objects, at import and again at exit."""
     gc.set_threshold(50_000, 20, 20)
