@@ -29,24 +29,34 @@ Classify = Callable[[Callable[[np.ndarray], np.ndarray], pd.DataFrame], pd.DataF
 
 
 def measure_reliance(
-    classify: Callable[[np.ndarray], pd.DataFrame], epochs: np.ndarray, signals: Signals, each_band: bool
+    classify: Classify, epochs: np.ndarray, rows: pd.DataFrame, signals: Signals, each_band: bool
 ) -> pd.DataFrame:
-    """`channel, band, reliance`; `all` stands for every channel or band. ``each_band`` crosses the two."""
+    """`channel, band, reliance`; `all` stands for every channel or band. ``each_band`` crosses the two.
 
-    def belief(values: np.ndarray) -> float:
-        truth, probabilities = arrays_of(classify(values.astype(np.float32, copy=False)))
-        return float(probabilities[np.arange(len(truth)), truth].mean())
-
+    The model gets all swaps in one call, so that each member of a bundle is asked once.
+    """
     difference = epochs[np.random.default_rng(0).permutation(len(epochs))] - epochs
-    intact, found = belief(epochs), []
-    for band, part in ({ALL: difference} | split_into_bands(difference, signals)).items():
-        if band != ALL:
-            found.append((ALL, band, intact - belief(epochs + part)))
-        for index, channel in enumerate(signals.channels if each_band or band == ALL else ()):
-            changed = epochs.copy()
-            changed[:, index :: len(signals.channels)] += part[:, index :: len(signals.channels)]
-            found.append((channel, band, intact - belief(changed)))
-    return pd.DataFrame(found, columns=["channel", "band", "reliance"])
+    parts, channels = {ALL: difference} | split_into_bands(difference, signals), signals.channels
+    swaps = [(ALL, ALL, slice(0))]  # the first leaves the epochs intact
+    for band in parts:
+        swaps += [] if band == ALL else [(ALL, band, slice(None))]
+        if each_band or band == ALL:
+            swaps += [(name, band, slice(index, None, len(channels))) for index, name in enumerate(channels)]
+
+    def read(indices: np.ndarray) -> np.ndarray:
+        numbers, examples = np.divmod(indices, len(epochs))
+        values = epochs[examples]
+        for value, number, example in zip(values, numbers, examples, strict=True):
+            _, band, swapped = swaps[number]
+            value[swapped] += parts[band][example, swapped]
+        return values
+
+    numbers, examples = np.divmod(np.arange(len(swaps) * len(rows)), len(rows))
+    answers = classify(read, rows.iloc[examples].assign(swap=numbers))
+    truth, probabilities = arrays_of(answers)
+    belief = pd.Series(probabilities[np.arange(len(truth)), truth]).groupby(answers["swap"].to_numpy()).mean()
+    table = pd.DataFrame([swap[:2] for swap in swaps], columns=["channel", "band"])
+    return table.assign(reliance=belief[0] - belief).iloc[1:]
 
 
 def _operations(predict: Callable[[], object]) -> int:
@@ -69,18 +79,14 @@ def _reliance(run: Run, classify: Classify, epochs: Store) -> tuple[pd.DataFrame
     rows = run.held_out_rows(epochs.rows)
     cells = rows.groupby(["recording", "label"], observed=True)
     groups = [own[i : i + size] for own in cells.indices.values() for i in range(0, len(own) - size + 1, size)]
-
-    def label(picked: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
-        return classify(values.__getitem__, picked)
-
     first = rows.iloc[groups[0]]
     if is_estimator(run.job.experiment.network):  # its work cannot be counted, and can be much
         affordable, each_band = float(_EXAMPLES[1]), False
     else:
-        operations = _operations(partial(label, first, epochs[first.index.to_numpy()]))
+        operations = _operations(partial(classify, epochs[first.index.to_numpy()].__getitem__, first))
         operations += _FOR_EACH_VALUE * size * (prod(epochs.shape) + prod(run.tensor().shape))
         affordable = _FLOPS / operations / size / len(epochs.signals.channels)
         each_band = affordable >= 6 * _EXAMPLES[1] and size == 1
     count = min(len(groups), int(np.clip(affordable, *_EXAMPLES)))
     picked = rows.iloc[np.concatenate([groups[i] for i in np.linspace(0, len(groups) - 1, count).astype(int)])]
-    return measure_reliance(partial(label, picked), epochs[picked.index.to_numpy()], epochs.signals, each_band), count
+    return measure_reliance(classify, epochs[picked.index.to_numpy()], picked, epochs.signals, each_band), count
