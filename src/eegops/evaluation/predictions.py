@@ -11,17 +11,18 @@ def classes_of(frame: pd.DataFrame) -> list[str]:
 
 def arrays_of(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The true class indices and the (rows, classes) probabilities."""
-    classes = classes_of(frame)
-    truth = pd.Categorical(frame["label"], categories=classes).codes.astype(int)
-    return truth, frame[[f"p_{name}" for name in classes]].to_numpy(np.float64)
+    classes, (codes, labels) = classes_of(frame), pd.factorize(frame["label"].array)
+    indices = np.array([classes.index(label) if label in classes else -1 for label in labels] + [-1])
+    return indices[codes], np.column_stack([frame[f"p_{name}"].to_numpy(np.float64) for name in classes])
 
 
 def decide(frame: pd.DataFrame) -> pd.DataFrame:
     """Set `predicted`, in front of the probabilities."""
     classes = classes_of(frame)
-    columns = [f"p_{name}" for name in classes]
-    predicted = pd.Categorical.from_codes(frame[columns].to_numpy().argmax(axis=1), classes)
-    return pd.concat([frame.drop(columns=columns).assign(predicted=predicted), frame[columns]], axis=1)
+    said = {f"p_{name}": frame[f"p_{name}"].to_numpy() for name in classes}
+    predicted = pd.Categorical.from_codes(np.argmax(list(said.values()), axis=0), classes)
+    others = {name: frame[name].array for name in frame.columns if name not in said}
+    return pd.DataFrame(others | {"predicted": predicted} | said, frame.index)
 
 
 def pool(frame: pd.DataFrame, by: list[str], keep_rows: bool = False) -> pd.DataFrame:

@@ -40,8 +40,9 @@ def _predictions(run: Run, tensor: Store, index: int, rows: np.ndarray, fits: li
 
 def _decided(run: Run, tensor: Store, index: int, rows: np.ndarray, probabilities: np.ndarray) -> pd.DataFrame:
     experiment = run.job.experiment
-    frame = tensor.rows.iloc[rows][_PROVENANCE].assign(fold=index, trained_on=run.folds[index].subject or "")
-    frame[[f"p_{name}" for name in tensor.classes]] = probabilities
+    columns = {name: tensor.rows[name].array[rows] for name in _PROVENANCE}
+    columns |= {"fold": index, "trained_on": run.folds[index].subject or ""}
+    frame = pd.DataFrame(columns | {f"p_{name}": probabilities[:, i] for i, name in enumerate(tensor.classes)}, rows)
     if experiment.decision == "subject":
         frame = pool(frame, ["subject"], keep_rows=True)
     elif experiment.decision == "epoch" or run.protocol.is_holdout:  # the registered model answers once an epoch

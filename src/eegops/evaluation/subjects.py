@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from eegops.evaluation.metrics.auroc import mean_auroc
 from eegops.evaluation.predictions import arrays_of, decide, hits, pool
 from eegops.results.runs import Scores
 
@@ -32,12 +33,6 @@ def subject_decisions(frame: pd.DataFrame) -> Scores:
 
 def mean_subject_auroc(frame: pd.DataFrame) -> Scores:
     """The mean of the subjects' own AUROCs, each a mean of each class against the rest."""
-    from scipy.stats import rankdata
-
-    (truth, probabilities), found = arrays_of(frame), []
-    for own in frame.groupby("subject", observed=True).indices.values():
-        if len(present := np.unique(truth[own])) > 1:
-            ranks, is_class = rankdata(probabilities[own][:, present], axis=0), truth[own][:, None] == present
-            counts = is_class.sum(axis=0)
-            found.append(np.mean(((ranks * is_class).sum(axis=0) / counts - (counts + 1) / 2) / (len(own) - counts)))
+    (truth, probabilities), subjects = arrays_of(frame), frame.groupby("subject", observed=True).indices.values()
+    found = [area for own in subjects if (area := mean_auroc(truth[own], probabilities[own])) is not None]
     return _named("subject_auroc", mean_with_interval(np.array(found))) if found else {}

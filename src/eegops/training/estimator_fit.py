@@ -50,6 +50,8 @@ class FittedEstimator:
         estimator = self.estimator
         if self.shared:
             estimator, values = estimator[len(self.shared.steps) :], self.shared(values)
+        else:
+            values = values.astype(np.float64)
         if hasattr(estimator, "predict_proba"):
             return estimator.predict_proba(values)
         if hasattr(estimator, "decision_function"):
@@ -67,7 +69,7 @@ class FittedEstimator:
         found = np.zeros((len(indices), self.n_classes))
         with _explained("predict"):
             for start in range(0, len(indices), _BLOCK):
-                values = read(indices[start : start + _BLOCK]).astype(np.float64)
+                values = read(indices[start : start + _BLOCK])
                 found[start : start + _BLOCK, self._classes()] = self._scores(values)
         if not np.isfinite(found).all():
             raise EegopsError("the estimator's probabilities are not finite. Regularise it, or drop flat channels.")
@@ -95,12 +97,12 @@ def _fitted_on(rows: np.ndarray, estimator: Any, tensor: Store, shared: SharedSt
     from sklearn.base import clone
 
     with _explained(f"fit examples of shape {tensor.shape}"):
-        fresh, examples, classes = clone(estimator), tensor[rows].astype(np.float64), tensor.targets[rows]
+        fresh, examples, classes = clone(estimator), tensor[rows], tensor.targets[rows]
         if shared:
             first = len(shared.steps)
             fresh.steps[first:] = fresh[first:].fit(shared(examples), classes).steps
         else:
-            fresh.fit(examples, classes)
+            fresh.fit(examples.astype(np.float64), classes)
     return FittedEstimator(fresh, len(tensor.classes), shared)
 
 

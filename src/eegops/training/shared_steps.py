@@ -71,11 +71,11 @@ class SharedSteps:
         return cls(steps, joblib.hash((steps, shape))) if steps else None
 
     def __call__(self, examples: np.ndarray) -> np.ndarray:
-        """What the steps make of these examples."""
+        """What the steps make of these examples, which they get as float64."""
         keys = [(self.key, content_hash(example)) for example in examples]
         found = {key: _values[key] for key in keys if key in _values}
         if new := [place for place, key in enumerate(keys) if key not in found]:
-            values = examples[new]
+            values = examples[new].astype(np.float64)
             for step in self.steps:
                 values = step.transform(values)
             if values.nbytes + sum(each.nbytes for each in _values.values()) > _MOST_BYTES:

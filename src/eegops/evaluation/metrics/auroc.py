@@ -6,14 +6,20 @@ import pandas as pd
 from eegops.evaluation.predictions import arrays_of
 
 
-def auroc(frame: pd.DataFrame) -> float | None:
-    """The mean of each class against the rest; None where only one is present."""
-    from sklearn.metrics import roc_auc_score
+def mean_auroc(truth: np.ndarray, probabilities: np.ndarray) -> float | None:
+    """The mean of each class against the rest, from the sums of their ranks; None where only one is present."""
+    from scipy.stats import rankdata
 
-    truth, probabilities = arrays_of(frame)
     if len(present := np.unique(truth)) < 2:
         return None
-    return float(np.mean([roc_auc_score(truth == c, probabilities[:, c]) for c in present]))
+    ranks, is_class = rankdata(probabilities[:, present], axis=0), truth[:, None] == present
+    counts = is_class.sum(axis=0)
+    return float(np.mean(((ranks * is_class).sum(axis=0) / counts - (counts + 1) / 2) / (len(truth) - counts)))
+
+
+def auroc(frame: pd.DataFrame) -> float | None:
+    """That of a table of predictions."""
+    return mean_auroc(*arrays_of(frame))
 
 
 METRIC = auroc
