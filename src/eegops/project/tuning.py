@@ -23,7 +23,7 @@ from eegops.tuning.space import search_space
 def _make_tensors(root: Path, plan: Plan) -> None:
     """Epochs that are kept stay so: an experiment outside this plan may augment them."""
     kept = [name for name in plan.epoch.epochs if (Layout(root).epochs / name).exists() and are_kept(root, name)]
-    epoch.build(root, plan.epoch.model_copy(update={"augmented": plan.epoch.augmented + kept}))
+    epoch.build(root, plan.epoch.model_copy(update={"kept": plan.epoch.kept + kept}))
     represent.build(root, plan.represent)
 
 

@@ -26,15 +26,10 @@ def _evenly(rows: np.ndarray, most: int) -> np.ndarray:
     return rows[:: -(-len(rows) // max(1, most))]
 
 
-def _density(values: np.ndarray, signals: Signals) -> np.ndarray:
-    """The one-sided power density under a Hann window."""
-    taper = np.hanning(signals.n_times + 1)[:-1]
-    spectra = np.fft.rfft((values - values.mean(axis=-1, keepdims=True)) * taper)
-    return 2 * np.abs(spectra) ** 2 / (signals.sfreq * (taper**2).sum())
-
-
 def summarise(epochs: Store) -> dict[str, Summary]:
     """For the first classes, from an even sample of their epochs. A band table's spectrum is its bands."""
+    from scipy.signal import periodogram
+
     signals, found = epochs.signals, {}
     present, count = np.unique(epochs.targets)[:_MOST_CLASSES], len(signals.channels)
     for place in present:
@@ -44,7 +39,7 @@ def summarise(epochs: Store) -> dict[str, Summary]:
             for block in np.array_split(rows, len(rows) // 64 + 1)
         )
         sample = epochs[_evenly(rows, _MOST_SPECTRA)][:, :count]
-        spectra = sample if signals.bands else _density(sample, signals)
+        spectra = sample if signals.bands else periodogram(sample, signals.sfreq, "hann")[1]
         found[epochs.classes[place]] = Summary(
             len(rows), np.asarray(total) / len(rows), np.median(spectra, axis=(0, 1))
         )

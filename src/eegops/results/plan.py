@@ -53,14 +53,14 @@ class FetchPlan(StagePlan):
 
 
 class EpochPlan(StagePlan):
-    """The datasets to survey, and the epochs to cut. Those that are `augmented` are stored whatever their size."""
+    """The datasets to survey, and the epochs to cut. Those that are `kept` are stored whatever their size."""
 
     stage = "epoch"
     code: str
     datasets: dict[str, Dataset]
     epochs: dict[str, EpochSpec]
     max_epochs_mb: int | None = None
-    augmented: list[str] = []
+    kept: list[str] = []
 
     def without(self, datasets: Collection[str]) -> Self:
         """The plan for the other datasets."""

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from eegops.common.environment import say_notes
 from eegops.common.files import digest
 from eegops.common.workers import Compute, run_jobs
 from eegops.config.params import read_params
+from eegops.datasets.contents.base import Survey
 from eegops.datasets.epoching import stored_bytes
 from eegops.datasets.survey import survey_dataset
 from eegops.results.cutting import Cutting
@@ -34,10 +35,10 @@ def _cut(root: Path, plan: EpochPlan, task: tuple[str, str]) -> list[str]:
         return _cutting(plan, *task).cut(root, folder)
 
 
-def _too_large(root: Path, plan: EpochPlan, name: str) -> bool:
+def _too_large(survey: Survey, plan: EpochPlan, name: str) -> bool:
     spec = plan.epochs[name]
-    size = stored_bytes(read_survey(root, spec.dataset), spec.cut, spec.cleaning.planes, f"dataset {spec.dataset}")
-    return name not in plan.augmented and size > 1e6 * (plan.max_epochs_mb or math.inf)
+    size = stored_bytes(survey, spec.cut, spec.cleaning.planes, f"dataset {spec.dataset}")
+    return name not in plan.kept and size > 1e6 * (plan.max_epochs_mb or math.inf)
 
 
 def build(root: Path, plan: EpochPlan) -> None:
@@ -51,9 +52,9 @@ def build(root: Path, plan: EpochPlan) -> None:
     surveys = {name: digest(plan.code, d.plain(), read_source(root, name).hash) for name, d in plan.datasets.items()}
     stale = [task for task in surveys.items() if not outputs.is_fresh(*task)]
     make(partial(_survey, root, plan, compute), stale, "Surveys")
-    stale = []
+    stale, surveyed = [], lru_cache(maxsize=1)(partial(read_survey, root))
     for name, spec in plan.epochs.items():
-        too_large = _too_large(root, plan, name)
+        too_large = _too_large(surveyed(spec.dataset), plan, name)
         fingerprint = digest(surveys[spec.dataset], spec.model_dump(mode="json"), too_large)
         if outputs.is_fresh(name, fingerprint):
             continue

@@ -57,7 +57,7 @@ def make_plan(planner: Planner, jobs: list[Job]) -> plan.Plan:
             datasets={name: dataset.model_copy(update=_NOT_FOR_READING) for name, dataset in datasets.items()},
             epochs=planner.epochs,
             max_epochs_mb=params.max_epochs_mb,
-            augmented=sorted({job.epochs for job in jobs if job.experiment.training.augment}),
+            kept=sorted({job.epochs for job in jobs if job.experiment.training.augment}),
         ),
         plan.RepresentPlan(
             code=module_hash("stages.represent"),
