@@ -1,6 +1,6 @@
 """MOABB's within-session benchmark of imagined left and right fists, by MOABB itself and by eegops.
 
-    EEGOPS_MIRROR=DIR python -m benchmarks.within_session [--subjects 10] [--jobs 2]
+    EEGOPS_MIRROR=DIR python -m benchmarks.within_session [--subjects 10] [--jobs 1 2]
 
 Both read DIR/physionet-imagery-full, through MOABB's own loader, and get the same pipelines and seed. It fails if a
 mean AUC differs by more than a point.
@@ -92,7 +92,7 @@ def main() -> None:
     """Print both sides' scores and times."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--subjects", type=int, help="Take just the first so many.")
-    parser.add_argument("--jobs", type=int, default=1, help="MOABB's n_jobs; 1 is its default. eegops uses all cores.")
+    parser.add_argument("--jobs", type=int, nargs="+", default=[1, 2], help="MOABB's n_jobs; eegops uses all cores.")
     given = parser.parse_args()
     files = Path(os.environ.get("EEGOPS_MIRROR", ""), "physionet-imagery-full")
     subjects = sorted(int(folder.name[1:]) for folder in files.glob("S*"))[: given.subjects]
@@ -103,16 +103,19 @@ def main() -> None:
     scores, seconds = {}, {}
     with TemporaryDirectory() as folder:
         os.environ |= local_physionet(files, Path(folder))
-        for name, side in (("MOABB", partial(by_moabb, jobs=given.jobs)), ("eegops", by_eegops)):
+        peers = {f"MOABB, n_jobs={jobs}": partial(by_moabb, jobs=jobs) for jobs in given.jobs}
+        for place, (name, side) in enumerate((peers | {"eegops": by_eegops}).items()):
             began = time.perf_counter()
-            scores[name] = 100 * side(hand_runs(subjects), pipelines(), Path(folder, name))
+            scores[name] = 100 * side(hand_runs(subjects), pipelines(), Path(folder, str(place)))
             seconds[name] = round(time.perf_counter() - began)
     both = pd.DataFrame(scores)
-    table = both.groupby("pipeline").mean()
-    table["largest difference of a subject"] = (both["MOABB"] - both["eegops"]).abs().groupby("pipeline").max()
-    print(f"Mean AUC of {len(subjects)} subjects, within sessions; chance is 50\n{table.round(2)}")
-    print(f"Seconds on {processor()}: {seconds}; eegops is {seconds['MOABB'] / seconds['eegops']:.1f} times as fast")
-    if both.isna().any(axis=None) or (table["MOABB"] - table["eegops"]).abs().max() > 1:
+    table, gaps = both.groupby("pipeline").mean(), both[list(peers)].sub(both["eegops"], axis=0)
+    table["largest difference of a subject"] = gaps.abs().max(axis=1).groupby("pipeline").max()
+    print(f"Mean AUC of {len(subjects)} subjects, within sessions; chance is 50\n{table.round(2).to_string()}")
+    print(f"Seconds on {processor()}: {seconds}")
+    for name in peers:
+        print(f"eegops is {seconds[name] / seconds['eegops']:.1f} times as fast as {name}")
+    if both.isna().any(axis=None) or gaps.groupby("pipeline").mean().abs().max(axis=None) > 1:
         sys.exit("They differ by more than a point.")
 
 
