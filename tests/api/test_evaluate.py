@@ -185,3 +185,10 @@ def test_wrong_input_is_named_and_the_earlier_recipe_stays(epochs, result, optio
             epochs, **{"project": result.project, "name": "hands", "simulated": True, "protocol": PROTOCOL} | options
         )
     assert (result.project / "pipelines/notebook.yaml").read_text() == recipe
+
+
+def test_what_is_left_out_is_said_once(epochs, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(evaluation.fetch, "run", lambda root: sys.exit())
+    with pytest.raises(SystemExit):
+        evaluate(epochs, bare_project(tmp_path), None)
+    assert capsys.readouterr().err.count("narrow-bands left out") == 1

@@ -125,7 +125,7 @@ def test_a_band_table_trains_and_its_model_labels_tables_and_raw_recordings(root
     write_yaml(root / "pipelines/datasets/own.yaml", draft_dataset(path.parent, "own", Choices()).settings)
     edit(root / "pipelines/toy.yaml", {"experiments": {"raw": MLP | {"representation": {"kind": "waveform"}}}})
     run_stages(root)
-    assert "toy/raw is left out on own" in capsys.readouterr().err
+    assert "toy on own: raw left out, for lack of waveforms" in capsys.readouterr().err
     model = eegops.load_model(root / "results/models/toy-own")
     assert model.predict(path)["predicted"].tolist() == table["Label"].tolist()
     writers.write_edf(root / "raw.edf", recording(0))

@@ -98,7 +98,7 @@ def _write_recipe(
     }
     write_text(path, _HEADER + yaml_text(recipe | {"experiments": experiments}))
     try:
-        _planner(root, study).jobs()
+        _planner(root, study).jobs(quietly=True)
     except EegopsError:
         write_text(path, earlier) if earlier else path.unlink()
         raise

@@ -170,12 +170,12 @@ class Planner:
             experiment.representation, f"{self.configuration.where(study, name)}: representation"
         )
         if not self.configuration.dataset(dataset).holds_waveforms and not representation.reads_band_tables:
-            say(f"{study}/{name} is left out on {dataset}: it needs waveforms, and that is a band table")
+            self.unsuited.setdefault((study, dataset, "waveforms (it is a band table)"), []).append(name)
             return False
         return True
 
-    def jobs(self) -> list[Job]:
-        """Every selected experiment on every dataset of its study."""
+    def jobs(self, quietly: bool = False) -> list[Job]:
+        """Every selected experiment on every dataset of its study. ``quietly`` hides the others, if any runs."""
         configuration = self.configuration
         for study in configuration.params.overrides:
             configuration.recipe(study, "params.yaml: overrides")
@@ -186,7 +186,7 @@ class Planner:
             for name in configuration.experiment_names(study)
             if self._runs_on(study, name, dataset)
         ]
-        for (study, dataset, need), names in self.unsuited.items():
+        for (study, dataset, need), names in () if quietly and jobs else self.unsuited.items():
             say(f"{study} on {dataset}: {', '.join(names)} left out, for lack of {need}")
         if not jobs:
             raise EegopsError(
