@@ -11,7 +11,7 @@ def classes_of(frame: pd.DataFrame) -> list[str]:
 
 def arrays_of(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The true class indices and the (rows, classes) probabilities."""
-    classes, (codes, labels) = classes_of(frame), pd.factorize(frame["label"].array)
+    classes, (codes, labels) = classes_of(frame), pd.factorize(frame["label"])
     indices = np.array([classes.index(label) if label in classes else -1 for label in labels] + [-1])
     return indices[codes], np.column_stack([frame[f"p_{name}"].to_numpy(np.float64) for name in classes])
 
