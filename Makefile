@@ -8,11 +8,10 @@ include project.mk
 
 test bench test-long test-slow test-services test-install test-lowest test-braindecode services: export AWS_EC2_METADATA_DISABLED = true
 
-test: $(READY)
+test: $(READY)  # mypy uses one core, so pytest runs beside it
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	.venv/bin/mypy
-	.venv/bin/pytest -q -n 2 --dist loadfile
+	.venv/bin/mypy & types=$$!; .venv/bin/pytest -q -n 2 --dist loadfile; tests=$$?; wait $$types && exit $$tests
 
 docs: $(READY)  # write docs/reference from the code, and build the manual in build/docs
 	.venv/bin/python -m tools.reference

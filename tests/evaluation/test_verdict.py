@@ -88,6 +88,7 @@ def test_two_held_out_people_can_replace_a_champion_without_skill_but_not_a_good
     assert "may be luck" in challenge(ours, predicted(rows, place % 3 > 0), True, Promotion()).reason
 
 
+@pytest.mark.slow
 def test_the_verdict_stands_wherever_the_score_does(tmp_path, capsys):
     recipe = {"experiments": {"mlp": {"training": {"epochs": 20}}}}
     root, file = make_project(tmp_path, {"simulate": {"subjects": 5}}, recipe), "data/raw/toy/files/sim01/sim01-1.edf"

@@ -29,6 +29,7 @@ class Waits(Callback):
 ONE_FOLD = {"protocols": {"cross-subject": {"run_folds": 1}}}
 
 
+@pytest.mark.slow
 def test_a_run_appears_grows_fails_resumes_and_is_completed_in_place(tmp_path, monkeypatch):
     recipe = ONE_FOLD | {"experiments": {"mlp": {"training": {"callbacks": ["waiting:Waits"]}}}}
     params = {"live_tracking": True, "compute": {"checkpoint_seconds": 0}}

@@ -2,6 +2,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.signal import periodogram
 
 from eegops.common.store import Signals
@@ -13,6 +14,7 @@ from eegops.results.verdicts import Verdict
 from support import MLP, TO_REGISTER, WITHOUT_TORCH, make_project, make_rows, make_store, run_stages
 
 
+@pytest.mark.slow
 def test_the_report_goes_by_kinds_not_by_the_names_that_a_user_chose(tmp_path):
     augmented = MLP | {"training": MLP["training"] | {"augment": {"per_label": 10}}, "protocols": ["forward"]}
     recipe = {

@@ -25,6 +25,7 @@ def test_the_size_of_a_store_is_known_before_it_is_cut(tmp_path, cut):
     assert not array.exists()
 
 
+@pytest.mark.slow
 def test_results_and_notes_are_those_of_kept_epochs_and_only_augmented_ones_stay(tmp_path, capsys):
     cleaned = LINEAR | {"cleaning": {"highpass": 4, "reject": 90}}
     augmented = LINEAR | {"cleaning": {"lowpass": 8}, "training": {"augment": {"per_label": 5}}}

@@ -31,6 +31,7 @@ def outcome(study):
     return [(trial.params, trial.state, trial.value) for trial in study.trials]
 
 
+@pytest.mark.slow
 def test_the_test_rows_choose_nothing(tmp_path):
     root = make_project(tmp_path, recipe={"defaults": {"search": SEARCH}}, params={"data": "own"})
     (folder := root / "recordings/own").mkdir()
