@@ -3,7 +3,6 @@ from unittest.mock import Mock
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import periodogram
 
 from eegops.common.store import Signals
 from eegops.evaluation.controls import control
@@ -51,14 +50,14 @@ def test_the_report_opens_with_the_answer_then_the_data_and_shows_no_papers_scor
     assert {"toy.spectra.png", "toy.evoked.png"} <= {path.name for path in (root / "reports/figures").iterdir()}
 
 
-def test_the_figures_of_the_data_show_each_classs_mean_and_scipys_spectrum(tmp_path):
+def test_the_figures_of_the_data_show_each_classs_mean_and_power_density(tmp_path):
     rows, values = make_rows(1, 30), np.random.default_rng(0).normal(size=(30, 2, 64))
     found = summarise(make_store(tmp_path, values, rows, Signals(("C3", "C4"), 32.0, 64)))["c1"]
     own = values[rows["label"] == "c1"]
     np.testing.assert_allclose(found.mean, own.mean(axis=0), atol=1e-6)
-    np.testing.assert_allclose(
-        found.spectrum[1:-1], np.median(periodogram(own, 32, "hann")[1], axis=(0, 1))[1:-1], rtol=1e-4
-    )
+    taper = np.hanning(65)[:-1]
+    density = 2 * np.abs(np.fft.rfft((own - own.mean(axis=2, keepdims=True)) * taper)) ** 2 / (32 * (taper**2).sum())
+    np.testing.assert_allclose(found.spectrum[1:-1], np.median(density, axis=(0, 1))[1:-1], rtol=1e-4)
 
 
 def test_what_to_try_next_follows_from_the_controls_that_warned():
