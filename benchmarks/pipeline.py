@@ -28,7 +28,7 @@ EEGOPS = (sys.executable, "-m", "eegops")
 MEMORY_ALLOWED = 2 * 10**9
 _LAZY_IMPORTS = {
     "plan": "eegops.models.mlp",
-    "train": "eegops.training.network_fit",
+    "train": "eegops.training.trainer",
     "audit": "eegops.registry.predictor",
     "register": "mlflow.pyfunc",
 }
