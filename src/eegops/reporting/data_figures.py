@@ -50,7 +50,7 @@ def draw_spectra(summaries: dict[str, Summary], signals: Signals, unit: str, tit
     """A line a class."""
     figure = figures.canvas(title, 5.2, 3.6, fitted=False)
     axes, hz = figure.add_axes((0.15, 0.14, 0.8, 0.7)), np.fft.rfftfreq(signals.n_times, 1 / signals.sfreq)
-    shown = slice(None) if signals.bands else (hz > 0) & (hz <= 100)
+    shown = slice(None) if signals.bands else (hz > 0) & (hz <= 100) & (2 * hz < signals.sfreq)
     for name, own in zip(short_names(list(summaries)), summaries.values(), strict=True):
         decibels = 10 * np.log10(own.spectrum[shown] + 1e-20)
         line = (list(signals.bands), own.spectrum, "o-") if signals.bands else (hz[shown], decibels)
