@@ -11,9 +11,9 @@ def classes_of(frame: pd.DataFrame) -> list[str]:
 
 def arrays_of(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The true class indices and the (rows, classes) probabilities."""
-    classes, (codes, labels) = classes_of(frame), pd.factorize(frame["label"])
-    indices = np.array([classes.index(label) if label in classes else -1 for label in labels] + [-1])
-    return indices[codes], np.column_stack([frame[f"p_{name}"].to_numpy(np.float64) for name in classes])
+    classes = classes_of(frame)
+    truth = pd.Index(classes).get_indexer(frame["label"])
+    return truth, np.column_stack([frame[f"p_{name}"].to_numpy(np.float64) for name in classes])
 
 
 def decide(frame: pd.DataFrame) -> pd.DataFrame:
